@@ -1,0 +1,9 @@
+//! The reference interval `[0, 1]` and triangle `(0,0) (1,0) (0,1)`: basis and quadrature.
+//!
+//! Side `s` of a triangle runs from corner `s` to corner `s + 1`. Side `s` of an interval is
+//! its corner `s`. Points and vectors have two components in 1D too, the second being zero.
+
+pub mod basis;
+mod polynomials;
+
+pub use polynomials::{Polynomials, Shape, Water};

@@ -1,0 +1,7 @@
+//! Shallow water solver: high-order discontinuous Galerkin on a mesh that moves with the waves.
+
+mod element;
+mod error;
+mod parallel;
+
+pub use error::{Error, ErrorKind, Result};

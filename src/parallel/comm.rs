@@ -1,0 +1,134 @@
+//! The ranks of a run, and what they do together. Every method here but `rank`, `size` and
+//! `is_root` is collective: all ranks call it, in the same order.
+
+use std::cell::Cell;
+use std::time::Instant;
+
+use bytemuck::Pod;
+use mpi::collective::SystemOperation;
+use mpi::datatype::{Partition, PartitionMut};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::ExactSum;
+use crate::{Error, Result};
+
+/// All ranks of the job. MPI must be running.
+pub struct Comm {
+    pub(super) world: SimpleCommunicator,
+    seconds: Cell<f64>,
+}
+
+impl Comm {
+    pub fn world() -> Self {
+        Self { world: SimpleCommunicator::world(), seconds: Cell::new(0.0) }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.world.rank() as usize
+    }
+
+    pub fn size(&self) -> usize {
+        self.world.size() as usize
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank() == 0
+    }
+
+    /// Seconds that this rank has spent in reductions and halo exchanges.
+    pub fn seconds(&self) -> f64 {
+        self.seconds.get()
+    }
+
+    pub(super) fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.seconds.set(self.seconds.get() + start.elapsed().as_secs_f64());
+        result
+    }
+
+    /// The largest of each value over the ranks. Negate a value to get its least.
+    pub fn max<const N: usize>(&self, values: [f64; N]) -> [f64; N] {
+        let mut largest = values;
+        self.reduce(&values, &mut largest, SystemOperation::max());
+        largest
+    }
+
+    /// Totals that have the same bits however the terms are spread over the ranks.
+    pub fn sum<const N: usize>(&self, sums: [ExactSum; N]) -> [ExactSum; N] {
+        let mut totals = sums;
+        self.sum_into(&mut { sums }, &mut totals);
+        totals
+    }
+
+    /// As [`Self::sum`], for a number of sums that is known only at run time.
+    pub fn sum_into(&self, sums: &mut [ExactSum], totals: &mut [ExactSum]) {
+        sums.iter_mut().for_each(ExactSum::carry);
+        let (sums, totals) = (bytemuck::cast_slice(sums), bytemuck::cast_slice_mut(totals));
+        self.reduce::<i64>(sums, totals, SystemOperation::sum());
+    }
+
+    fn reduce<T: Equivalence + Copy>(&self, own: &[T], all: &mut [T], operation: SystemOperation) {
+        if self.size() == 1 {
+            return all.copy_from_slice(own);
+        }
+        self.timed(|| self.world.all_reduce_into(own, all, operation));
+    }
+
+    /// Gives every rank the value that the rank `from` has.
+    pub fn broadcast<T: Serialize + DeserializeOwned>(&self, from: usize, value: Option<T>) -> T {
+        let sender = self.world.process_at_rank(from as i32);
+        let mut bytes = serde_json::to_vec(&value).expect("plain data serialises");
+        let mut length = bytes.len() as u64;
+        sender.broadcast_into(&mut length);
+        bytes.resize(length as usize, 0);
+        sender.broadcast_into(&mut bytes[..]);
+        serde_json::from_slice(&bytes).expect("the sender has a finite value")
+    }
+
+    /// Fails on every rank, with the lowest failing rank's error, if it failed on any.
+    pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        let [first] = self.max([if result.is_err() { -(self.rank() as f64) } else { f64::MIN }]);
+        if first == f64::MIN {
+            return result;
+        }
+        Err(self.broadcast::<Error>(-first as usize, result.err()))
+    }
+
+    /// Sends `parcels[r]` to rank `r`, and returns what came, in the order of the senders.
+    /// The size of `T` is a multiple of 8 bytes.
+    pub fn all_to_all<T: Pod>(&self, parcels: Vec<Vec<T>>) -> Vec<T> {
+        let words = size_of::<T>() / 8;
+        let count = |length: usize| i32::try_from(length).expect("under 16 GB a rank");
+        let offsets = |counts: &[i32]| -> Vec<i32> {
+            let starts =
+                counts.iter().scan(0, |next, &n| Some(std::mem::replace(next, *next + n as usize)));
+            starts.map(count).collect()
+        };
+        let sent: Vec<i32> = parcels.iter().map(|parcel| count(parcel.len() * words)).collect();
+        let mut received = sent.clone();
+        self.world.all_to_all_into(&sent[..], &mut received[..]);
+        let outgoing: Vec<T> = parcels.into_iter().flatten().collect();
+        let mut incoming =
+            vec![T::zeroed(); received.iter().map(|&n| n as usize).sum::<usize>() / words];
+        self.world.all_to_all_varcount_into(
+            &Partition::new(bytemuck::cast_slice::<T, u64>(&outgoing), &sent[..], offsets(&sent)),
+            &mut PartitionMut::new(
+                bytemuck::cast_slice_mut::<T, u64>(&mut incoming),
+                &received[..],
+                offsets(&received),
+            ),
+        );
+        incoming
+    }
+
+    /// Joins all ranks' values on the root, in rank order. Other ranks get nothing.
+    pub fn gather<T: Pod>(&self, values: Vec<T>) -> Vec<T> {
+        let mut parcels = vec![Vec::new(); self.size()];
+        parcels[0] = values;
+        self.all_to_all(parcels)
+    }
+}

@@ -1,0 +1,7 @@
+//! All of MPI and METIS. One rank is the parallel code with no neighbours.
+
+mod comm;
+mod exact_sum;
+
+pub use comm::Comm;
+pub use exact_sum::ExactSum;
