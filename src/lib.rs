@@ -2,6 +2,7 @@
 
 mod element;
 mod error;
+mod output;
 mod parallel;
 
 pub use error::{Error, ErrorKind, Result};

@@ -1,0 +1,88 @@
+//! Reads `solution.h5`, without MPI. It is safe to do so while a run writes the file.
+
+use std::path::{Path, PathBuf};
+
+use super::layout::{self, SOLUTION, damaged, snapshot_dataset};
+use crate::Result;
+use crate::element::{Polynomials, Shape};
+
+/// The snapshots of a results folder.
+pub struct Stored {
+    /// Of each snapshot, rising. Empty if the run was killed before it stored the first.
+    pub times: Vec<f64>,
+    pub shape: Shape,
+    pub elements: usize,
+    /// Add this to a corner to get the user's coordinates.
+    pub origin: [f64; 2],
+    /// The translations that take a periodic side to its partner.
+    pub periods: Vec<[f64; 2]>,
+    pub epsg: Option<u16>,
+    file: hdf5::File,
+    path: PathBuf,
+}
+
+/// The solution at one time, by global element number.
+pub struct Snapshot {
+    pub time: f64,
+    /// Relative to the origin. In 1D: left, right, right.
+    pub corners: Vec<[[f64; 2]; 3]>,
+    pub polynomials: Vec<Polynomials>,
+}
+
+impl Stored {
+    pub fn open(folder: &Path) -> Result<Self> {
+        let path = folder.join(SOLUTION);
+        Self::read_header(layout::open(&path)?, &path).map_err(|cause| damaged(&path, cause))
+    }
+
+    fn read_header(file: hdf5::File, path: &Path) -> hdf5::Result<Self> {
+        let number = |name| file.attr(name)?.read_scalar::<usize>();
+        let shape = Shape { dimension: number("dimension")?, degree: number("degree")? };
+        if !(1..=2).contains(&shape.dimension) || !(1..=3).contains(&shape.degree) {
+            return Err("its dimension or degree is out of range".into());
+        }
+        let origin = file.attr("origin")?.read_raw::<f64>()?;
+        let times = file.dataset("time")?.read_raw::<f64>()?;
+        Ok(Self {
+            times: times.into_iter().take_while(|time| time.is_finite()).collect(),
+            shape,
+            elements: number("elements")?,
+            origin: origin.try_into().map_err(|_| "its origin is not a point")?,
+            periods: file.dataset("periods")?.read_raw::<f64>()?.as_chunks().0.to_vec(),
+            epsg: u16::try_from(number("epsg")?).ok().filter(|&code| code != 0),
+            path: path.to_owned(),
+            file,
+        })
+    }
+
+    /// The snapshot at `times[index]`.
+    pub fn snapshot(&self, index: usize) -> Result<Snapshot> {
+        let (count, modes) = (self.shape.corners(), self.shape.modes());
+        let corners = self.read(index, "corners", [count, 2])?;
+        let corners = corners.as_chunks::<2>().0.chunks(count);
+        let coefficients = self.read(index, "coefficients", [4, modes])?;
+        let polynomials = coefficients.chunks(4 * modes).map(|row| {
+            let mut polynomials = Polynomials::default();
+            for (field, stored) in polynomials.0.iter_mut().zip(row.chunks(modes)) {
+                field[..modes].copy_from_slice(stored);
+            }
+            polynomials
+        });
+        Ok(Snapshot {
+            time: self.times[index],
+            corners: corners.map(|corner| [corner[0], corner[1], corner[count - 1]]).collect(),
+            polynomials: polynomials.collect(),
+        })
+    }
+
+    fn read(&self, index: usize, name: &str, row: [usize; 2]) -> Result<Vec<f64>> {
+        let read = || -> hdf5::Result<Vec<f64>> {
+            let dataset = self.file.dataset(&snapshot_dataset(index, name))?;
+            if dataset.shape() != [self.elements, row[0], row[1]] {
+                return Err(format!("{} has the wrong shape", dataset.name()).into());
+            }
+            dataset.read_raw()
+        };
+        read().map_err(|cause| damaged(&self.path, cause))
+    }
+}
