@@ -2,6 +2,7 @@
 
 mod element;
 mod error;
+mod mesh;
 mod output;
 mod parallel;
 

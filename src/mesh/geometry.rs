@@ -1,0 +1,104 @@
+//! Arithmetic on points of the plane.
+
+pub type Point = [f64; 2];
+
+pub fn plus(a: Point, b: Point) -> Point {
+    [a[0] + b[0], a[1] + b[1]]
+}
+
+pub fn minus(a: Point, b: Point) -> Point {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+pub fn scaled(a: Point, factor: f64) -> Point {
+    [a[0] * factor, a[1] * factor]
+}
+
+pub fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+pub fn cross(a: Point, b: Point) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+pub fn length(a: Point) -> f64 {
+    dot(a, a).sqrt()
+}
+
+pub fn distance(a: Point, b: Point) -> f64 {
+    length(minus(a, b))
+}
+
+/// The point this fraction of the way from `a` to `b`.
+pub fn between(a: Point, b: Point, fraction: f64) -> Point {
+    plus(a, scaled(minus(b, a), fraction))
+}
+
+/// Twice the signed area: positive if `c` lies left of the line from `a` to `b`.
+pub fn turn(a: Point, b: Point, c: Point) -> f64 {
+    cross(minus(b, a), minus(c, a))
+}
+
+pub fn centroid([a, b, c]: [Point; 3]) -> Point {
+    scaled(plus(plus(a, b), c), 1.0 / 3.0)
+}
+
+/// A point for a message, without the digits that are only round-off.
+pub fn show(point: Point) -> String {
+    format!("({}, {})", rounded(point[0], 9), rounded(point[1], 9))
+}
+
+/// The nearest number with this many significant decimal digits.
+pub fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
+}
+
+/// A box along the axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub low: Point,
+    pub high: Point,
+}
+
+impl Bounds {
+    /// The smallest box around the points; with none, a box that holds nothing.
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
+        let empty = Self { low: [f64::INFINITY; 2], high: [f64::NEG_INFINITY; 2] };
+        points.into_iter().fold(empty, |Self { low, high }, [x, y]| Self {
+            low: [low[0].min(x), low[1].min(y)],
+            high: [high[0].max(x), high[1].max(y)],
+        })
+    }
+
+    pub fn extent(&self) -> Point {
+        minus(self.high, self.low)
+    }
+
+    /// The longer side.
+    pub fn size(&self) -> f64 {
+        let [width, height] = self.extent();
+        width.max(height)
+    }
+
+    /// The largest magnitude of a coordinate, which sets the round-off.
+    pub fn reach(&self) -> f64 {
+        self.low.into_iter().chain(self.high).fold(0.0, |most, x| x.abs().max(most))
+    }
+
+    /// Larger on all sides by this fraction of its size.
+    pub fn padded(&self, fraction: f64) -> Self {
+        let margin = [fraction * self.size(); 2];
+        Self { low: minus(self.low, margin), high: plus(self.high, margin) }
+    }
+
+    pub fn holds(&self, point: Point) -> bool {
+        (0..2).all(|axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])
+    }
+}
+
+impl std::fmt::Display for Bounds {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} to {}", show(self.low), show(self.high))
+    }
+}

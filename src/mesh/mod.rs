@@ -1,0 +1,49 @@
+//! The whole mesh, before it is shared among ranks: making it, checking it, finding points in it.
+
+pub mod buckets;
+pub mod geometry;
+pub mod locate;
+
+/// A whole, checked mesh of intervals or triangles.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mesh {
+    pub dimension: usize,
+    /// The user's metres are `origin + vertex`. Zero unless the mesh is far from 0 for its size.
+    pub origin: [f64; 2],
+    pub vertices: Vec<[f64; 2]>,
+    /// Counter-clockwise; in 1D `[left, right, right]`. The index is the global number.
+    pub elements: Vec<[u32; 3]>,
+    /// Side `s` runs from corner `s` to `s + 1`. In 1D it is corner `s`, and side 2 repeats side 1.
+    pub across: Vec<[Across; 3]>,
+    /// The lowest vertex that periodicity identifies this one with, else itself.
+    pub twin: Vec<u32>,
+    /// Equal on twins.
+    pub freedom: Vec<Freedom>,
+    /// The translations between periodic sides. Each is at least three elements long.
+    pub periods: Vec<[f64; 2]>,
+}
+
+/// What lies beyond a side of an element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Across {
+    /// Another element, whose side runs the other way.
+    Element { index: u32, side: u8 },
+    /// An index into `Problem::boundaries`.
+    Boundary(u16),
+}
+
+/// How a vertex may move without changing the domain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Freedom {
+    Free,
+    /// Along this unit tangent.
+    Slide([f64; 2]),
+    Fixed,
+}
+
+impl Mesh {
+    /// Relative to the origin.
+    pub fn corners(&self, element: usize) -> [[f64; 2]; 3] {
+        self.elements[element].map(|vertex| self.vertices[vertex as usize])
+    }
+}
