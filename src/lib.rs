@@ -2,6 +2,8 @@
 
 mod element;
 mod error;
+mod formats;
+mod formula;
 mod mesh;
 mod output;
 mod parallel;

@@ -1,0 +1,63 @@
+//! Cuts one line of a table into cells.
+
+use super::text;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Separator {
+    Sign(char),
+    Blanks,
+}
+
+/// In the order to try them: a comma is a decimal comma if a semicolon or a tab parts the cells.
+pub const SEPARATORS: [Separator; 5] = [
+    Separator::Sign(';'),
+    Separator::Sign('\t'),
+    Separator::Sign('|'),
+    Separator::Sign(','),
+    Separator::Blanks,
+];
+
+impl Separator {
+    /// The cells, without their quotes and padding.
+    pub fn split(self, line: &str) -> Vec<&str> {
+        let mut quoted = false;
+        let cells = line.split(|c: char| {
+            quoted ^= c == '"';
+            !quoted && if let Self::Sign(sign) = self { c == sign } else { c.is_whitespace() }
+        });
+        let cells = cells.filter(|cell| self != Self::Blanks || !cell.is_empty());
+        cells.map(|cell| cell.trim_matches(|c: char| c.is_whitespace() || c == '"')).collect()
+    }
+
+    pub fn occurs_in(self, line: &str) -> bool {
+        self == Self::Blanks || self.split(line).len() > 1
+    }
+}
+
+/// A cell's number; NaN if it is empty or marked as missing.
+pub fn value(cell: &str) -> Option<f64> {
+    let is_missing =
+        || ["", "NA", "N/A", "#N/A", "null"].iter().any(|mark| cell.eq_ignore_ascii_case(mark));
+    text::number(cell).or_else(|| is_missing().then_some(f64::NAN))
+}
+
+pub fn is_number(cell: &str) -> bool {
+    text::number(cell).is_some()
+}
+
+/// Whether the comma of a number such as `12,345` could part thousands.
+pub fn may_group_thousands(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+']).split_once(',').is_some_and(|(before, after)| {
+        (1..=3).contains(&before.len())
+            && !before.starts_with('0')
+            && after.len() == 3
+            && after.bytes().all(|byte| byte.is_ascii_digit())
+    })
+}
+
+/// A column's name in lower case, and its unit: `Time (s)` gives `time` and `s`.
+pub fn name_and_unit(heading: &str) -> (String, String) {
+    let heading = heading.to_lowercase();
+    let (name, unit) = heading.split_once(['(', '[', '_', ' ', '/']).unwrap_or((&heading, ""));
+    (name.to_owned(), unit.trim_matches(|c: char| !c.is_alphanumeric()).to_owned())
+}
