@@ -1,6 +1,6 @@
 //! A mesh as its file has it, and the builder that every mesh reader fills.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::error::{Error, Result};
 
@@ -102,6 +102,23 @@ impl Builder {
     pub fn twins(&mut self, a: u64, b: u64) -> Result<()> {
         self.mesh.periodic.push([self.index(a)?, self.index(b)?]);
         Ok(())
+    }
+
+    /// The edges that have one triangle, each as its lower and its higher node label.
+    pub fn rim(&self) -> HashSet<[u64; 2]> {
+        let mut labels = vec![0; self.heights.len()];
+        self.nodes.iter().for_each(|(&label, &index)| labels[index as usize] = label);
+        let mut rim = HashSet::new();
+        for [a, b, c] in
+            self.mesh.triangles.iter().map(|corners| corners.map(|v| labels[v as usize]))
+        {
+            for edge in [[a, b], [b, c], [c, a]].map(|[from, to]| [from.min(to), from.max(to)]) {
+                if !rim.remove(&edge) {
+                    rim.insert(edge);
+                }
+            }
+        }
+        rim
     }
 
     /// Drops the nodes that are no triangle's corner, such as those of second order.

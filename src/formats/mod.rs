@@ -1,15 +1,22 @@
 //! Users' files into plain data. A format is known by its content, not by its name.
 
+mod adcirc;
 mod cells;
+mod crs;
+mod esri_ascii;
+mod geotiff;
 mod gmsh;
 mod mesh_file;
 mod polygons;
 mod raster;
 mod scanner;
+mod selafin;
 mod series;
+mod sms;
 mod table;
 pub mod text;
 pub mod utm;
+mod xyz;
 
 use std::path::Path;
 
@@ -19,8 +26,15 @@ pub use polygons::Polygon;
 pub use raster::{Raster, Surface};
 pub use table::Table;
 
+/// Gives the bytes and name of the file that has the same stem and this extension, if there is one.
+pub type Beside<'a> = &'a dyn Fn(&str) -> Result<Option<(Vec<u8>, String)>>;
+
 pub fn read_mesh(path: &Path) -> Result<MeshFile> {
-    read(path, gmsh::parse)
+    read(path, |bytes, file| parse_mesh(bytes, file, &|extension| read_beside(path, extension)))
+}
+
+pub fn read_surface(path: &Path) -> Result<Surface> {
+    read(path, |bytes, file| parse_surface(bytes, file, &|extension| read_beside(path, extension)))
 }
 
 pub fn read_table(path: &Path) -> Result<Table> {
@@ -36,6 +50,29 @@ pub fn read_polygons(path: &Path) -> Result<Vec<Polygon>> {
     read(path, |bytes, file| polygons::parse(&text::decode(bytes)?, file))
 }
 
+/// Writes a GeoTIFF or an ESRI ASCII grid, by the extension. The grid of a UTM zone gets a `.prj` file.
+pub fn write_raster(path: &Path, raster: &Raster) -> Result<()> {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let (bytes, prj) = match extension.to_str() {
+        Some("tif" | "tiff") => (geotiff::encode(raster), None),
+        Some("asc") => (esri_ascii::encode(raster), raster.epsg.and_then(crs::utm_prj)),
+        _ => (
+            Err(Error::input("the name gives no raster format").mend("end it in `.tif` or `.asc`")),
+            None,
+        ),
+    };
+    write(path, &bytes.map_err(|error| error.at(path.display()))?)?;
+    prj.map_or(Ok(()), |prj| write(&path.with_extension("prj"), prj.as_bytes()))
+}
+
+fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    std::fs::write(path, bytes).map_err(|error| {
+        Error::run(format!("cannot write the file: {error}"))
+            .at(path.display())
+            .mend("check that its folder exists, is writable and has room")
+    })
+}
+
 /// Hands a parser the file's bytes and name, and sees that its error names the file.
 fn read<T>(path: &Path, parse: impl FnOnce(&[u8], &str) -> Result<T>) -> Result<T> {
     let (bytes, file) = (text::read_bytes(path)?, path.display().to_string());
@@ -43,4 +80,48 @@ fn read<T>(path: &Path, parse: impl FnOnce(&[u8], &str) -> Result<T>) -> Result<
         return Err(Error::input("the file is empty").at(file).mend("copy or export it again"));
     }
     parse(&bytes, &file).map_err(|error| error.at(file))
+}
+
+fn read_beside(path: &Path, extension: &str) -> Result<Option<(Vec<u8>, String)>> {
+    let spellings = [extension.to_owned(), extension.to_uppercase()];
+    let found = spellings
+        .iter()
+        .map(|extension| path.with_extension(extension))
+        .find(|path| path.is_file());
+    found.map(|path| Ok((text::read_bytes(&path)?, path.display().to_string()))).transpose()
+}
+
+pub fn parse_mesh(bytes: &[u8], file: &str, beside: Beside) -> Result<MeshFile> {
+    let mesh = if selafin::recognises(bytes) {
+        selafin::parse(bytes, file, beside)
+    } else if gmsh::is_binary(bytes) {
+        gmsh::parse(bytes, file)
+    } else {
+        match text::decode(bytes)? {
+            text if gmsh::recognises(&text) => gmsh::parse(text.as_bytes(), file),
+            text if sms::recognises(&text) => sms::parse(&text, file),
+            text if adcirc::recognises(&text) => adcirc::parse(&text, file),
+            _ => Err(Error::input(
+                "this is no mesh format that is read, or its first lines are damaged",
+            )
+            .mend("give a Gmsh .msh, ADCIRC fort.14, SMS .2dm or TELEMAC Selafin file")),
+        }
+    }?;
+    Ok(MeshFile { declares_degrees: crs::from_prj(beside)?.degrees, ..mesh })
+}
+
+pub fn parse_surface(bytes: &[u8], file: &str, beside: Beside) -> Result<Surface> {
+    if geotiff::recognises(bytes) {
+        return geotiff::parse(bytes, beside).map(Surface::Grid);
+    }
+    let mut surface = match text::decode(bytes)? {
+        text if esri_ascii::recognises(&text) => Surface::Grid(esri_ascii::parse(&text, file)?),
+        text => xyz::parse(&text, file)?,
+    };
+    let crs = crs::from_prj(beside)?;
+    if let Surface::Grid(raster) = &mut surface {
+        raster.declares_degrees |= crs.degrees;
+        raster.epsg = crs.epsg;
+    }
+    Ok(surface)
 }

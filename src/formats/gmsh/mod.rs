@@ -8,17 +8,26 @@ use std::collections::HashMap;
 
 use super::mesh_file::{Builder, MeshFile, Tag};
 use super::scanner::Scanner;
-use super::text::{self, quote};
+use super::text::quote;
 use crate::error::{Error, Result};
 use stream::Stream;
 
+/// Comments may come before the first section.
+const HEAD_WORDS: usize = 1000;
 const SAVE_AGAIN: &str = "save it again with `gmsh FILE -save -format msh41 -o NEW.msh`";
 
+pub fn recognises(text: &str) -> bool {
+    let mut words = text.split_whitespace().take(HEAD_WORDS);
+    words.any(|word| {
+        ["$MeshFormat", "$Nodes", "$NOD"].iter().any(|known| word.eq_ignore_ascii_case(known))
+    })
+}
+
+/// Takes a binary file, or a text file that is decoded already.
 pub fn parse(bytes: &[u8], file: &str) -> Result<MeshFile> {
     let binary = is_binary(bytes);
-    let decoded = if binary { String::new() } else { text::decode(bytes)? };
     let mut reader = Reader {
-        stream: Stream::new(Scanner::new(if binary { bytes } else { decoded.as_bytes() })),
+        stream: Stream::new(Scanner::new(bytes)),
         mesh: Builder::default(),
         curve_names: HashMap::new(),
         curve_groups: HashMap::new(),
@@ -36,9 +45,9 @@ pub fn parse(bytes: &[u8], file: &str) -> Result<MeshFile> {
     Ok(mesh)
 }
 
-fn is_binary(bytes: &[u8]) -> bool {
+pub fn is_binary(bytes: &[u8]) -> bool {
     let mut scanner = Scanner::new(bytes);
-    let mut words = std::iter::from_fn(|| scanner.word());
+    let mut words = std::iter::from_fn(|| scanner.word()).take(HEAD_WORDS);
     words.any(|word| word == "$MeshFormat") && words.nth(1).is_some_and(|word| word == "1")
 }
 

@@ -1,0 +1,90 @@
+//! SMS `.2dm` meshes: a card a line, in any order. Nodestrings become boundary tags.
+
+use super::mesh_file::{Builder, MeshFile, Tag};
+use super::scanner::Scanner;
+use crate::error::{Error, Result};
+
+pub fn recognises(text: &str) -> bool {
+    let mut cards = text.lines().filter_map(|line| line.split_whitespace().next()).take(20);
+    cards.any(|card| {
+        ["MESH2D", "ND", "E3T", "E4Q"].iter().any(|known| card.eq_ignore_ascii_case(known))
+    })
+}
+
+pub fn parse(text: &str, file: &str) -> Result<MeshFile> {
+    let mut mesh = Builder::default();
+    // Elements often come before their nodes.
+    each_card(text, file, |card, line| match card {
+        "ND" => mesh.node(
+            line.whole("a node's number")?,
+            [line.real("x")?, line.real("y")?, line.real("z")?],
+        ),
+        _ => Ok(()),
+    })?;
+    let mut strings = Nodestrings::default();
+    each_card(text, file, |card, line| match card {
+        "E3T" => element(line, &mut mesh, 3, 1),
+        "E4Q" => element(line, &mut mesh, 4, 1),
+        "E6T" => element(line, &mut mesh, 3, 2),
+        "E8Q" | "E9Q" => element(line, &mut mesh, 4, 2),
+        "NS" => strings.extend(line, &mut mesh),
+        _ => Ok(()),
+    })?;
+    if !strings.nodes.is_empty() {
+        return Err(Error::input("the last nodestring does not end")
+            .mend("put a minus before its last node"));
+    }
+    mesh.finish()
+}
+
+fn each_card(
+    text: &str,
+    file: &str,
+    mut read: impl FnMut(&str, &mut Scanner) -> Result<()>,
+) -> Result<()> {
+    Scanner::run(text, file, |scanner| {
+        while !scanner.is_done() {
+            let mut line = scanner.line("a card")?;
+            read(&line.word().unwrap_or_default().to_ascii_uppercase(), &mut line)?;
+        }
+        Ok(())
+    })
+}
+
+/// Elements of second order have a midpoint after each corner, so a `stride` of 2.
+fn element(line: &mut Scanner, mesh: &mut Builder, corners: usize, stride: usize) -> Result<()> {
+    let label = line.whole("an element's number")?;
+    let nodes: Vec<u64> =
+        (0..corners * stride).map(|_| line.whole("an element's node")).collect::<Result<_>>()?;
+    mesh.face(label, &nodes.into_iter().step_by(stride).collect::<Vec<_>>())
+}
+
+#[derive(Default)]
+struct Nodestrings {
+    finished: i64,
+    nodes: Vec<u64>,
+}
+
+impl Nodestrings {
+    /// A string runs over cards until a negative node, which its number and name may follow.
+    fn extend(&mut self, line: &mut Scanner, mesh: &mut Builder) -> Result<()> {
+        while !line.is_done() {
+            let node: i64 = line.whole("a nodestring's node")?;
+            self.nodes.push(node.unsigned_abs());
+            if node < 0 {
+                self.finished += 1;
+                let number = line.clone().whole("its number").ok();
+                if number.is_some() {
+                    line.word();
+                }
+                let name = Some(line.rest_of_line().trim_matches('"').to_owned())
+                    .filter(|name| !name.is_empty());
+                mesh.path(
+                    &std::mem::take(&mut self.nodes),
+                    Tag { name, number: number.or(Some(self.finished)) },
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
