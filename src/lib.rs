@@ -1,5 +1,6 @@
 //! Shallow water solver: high-order discontinuous Galerkin on a mesh that moves with the waves.
 
+mod cli;
 mod element;
 mod error;
 mod formats;
@@ -8,4 +9,6 @@ mod mesh;
 mod output;
 mod parallel;
 
+#[doc(hidden)]
+pub use cli::main as command_line;
 pub use error::{Error, ErrorKind, Result};

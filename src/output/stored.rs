@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::layout::{self, SOLUTION, damaged, snapshot_dataset};
 use crate::Result;
-use crate::element::{Polynomials, Shape};
+use crate::element::{Polynomials, Shape, Water};
+use crate::mesh::geometry::{minus, plus};
 
 /// The snapshots of a results folder.
 pub struct Stored {
@@ -27,6 +28,20 @@ pub struct Snapshot {
     /// Relative to the origin. In 1D: left, right, right.
     pub corners: Vec<[[f64; 2]; 3]>,
     pub polynomials: Vec<Polynomials>,
+}
+
+/// The water at a reference point. The solver keeps the depth from being negative at the points
+/// that it uses; between them a polynomial may dip a little, and the ground there is dry.
+pub fn water_at(polynomials: &Polynomials, shape: Shape, point: [f64; 2]) -> Water {
+    let water = polynomials.at(shape, point);
+    if water.h < 0.0 { Water { bed: water.bed, ..Water::default() } } else { water }
+}
+
+/// No shift, then those that lead to the periodic copies beside the domain.
+pub fn periodic_shifts(periods: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    periods.iter().fold(vec![[0.0; 2]], |shifts, &period| {
+        shifts.into_iter().flat_map(|by| [by, plus(by, period), minus(by, period)]).collect()
+    })
 }
 
 impl Stored {

@@ -2,6 +2,7 @@
 
 mod comm;
 mod exact_sum;
+pub mod runtime;
 
 pub use comm::Comm;
 pub use exact_sum::ExactSum;

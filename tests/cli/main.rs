@@ -1,0 +1,3 @@
+//! Tests of the whole program. They are one binary, because each link takes seconds.
+
+mod support;
