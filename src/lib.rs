@@ -3,11 +3,13 @@
 mod cli;
 mod element;
 mod error;
+mod field;
 mod formats;
 mod formula;
 mod mesh;
 mod output;
 mod parallel;
+mod problem;
 
 #[doc(hidden)]
 pub use cli::main as command_line;

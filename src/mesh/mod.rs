@@ -1,8 +1,24 @@
 //! The whole mesh, before it is shared among ranks: making it, checking it, finding points in it.
 
 pub mod buckets;
+mod draft;
+mod freedom;
+pub mod generate;
 pub mod geometry;
 pub mod locate;
+pub mod outline;
+mod overlap;
+mod periodic;
+#[cfg(test)]
+mod tests;
+mod topology;
+pub mod winding;
+
+pub use draft::{Draft, Part, RimSide};
+pub use topology::Triangles;
+
+/// Keeps every count of sides within the 32 bits that METIS has.
+pub const MAX_ELEMENTS: usize = 100_000_000;
 
 /// A whole, checked mesh of intervals or triangles.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,9 +57,24 @@ pub enum Freedom {
     Fixed,
 }
 
+/// A point to work from, so that coordinates such as UTM's cost no digits. Subtracting it is exact.
+pub fn origin_for(bounds: geometry::Bounds) -> [f64; 2] {
+    bounds.low.map(|low| if low.abs() > 16.0 * bounds.size() { low } else { 0.0 })
+}
+
 impl Mesh {
     /// Relative to the origin.
     pub fn corners(&self, element: usize) -> [[f64; 2]; 3] {
         self.elements[element].map(|vertex| self.vertices[vertex as usize])
+    }
+
+    /// A point relative to the origin, in the user's metres.
+    pub fn absolute(&self, point: [f64; 2]) -> [f64; 2] {
+        geometry::plus(self.origin, point)
+    }
+
+    /// In the user's metres.
+    pub fn bounds(&self) -> geometry::Bounds {
+        geometry::Bounds::around(self.vertices.iter().map(|&vertex| self.absolute(vertex)))
     }
 }

@@ -1,0 +1,41 @@
+//! A line through tabulated points.
+
+use std::fmt;
+
+/// Linear between its points, and constant beyond them.
+#[derive(Debug)]
+pub struct Curve(Vec<[f64; 2]>);
+
+impl Curve {
+    /// Takes at least one point, with the first coordinates rising.
+    pub fn new(points: Vec<[f64; 2]>) -> Self {
+        Self(points)
+    }
+
+    pub fn at(&self, x: f64) -> f64 {
+        let after = self.0.partition_point(|point| point[0] <= x);
+        let [x0, y0] = self.0[after.saturating_sub(1)];
+        match self.0.get(after) {
+            Some([x1, y1]) if after > 0 => y0 + (x - x0) / (x1 - x0) * (y1 - y0),
+            _ => y0,
+        }
+    }
+
+    fn ends(&self) -> [f64; 2] {
+        [self.0[0][0], self.0[self.0.len() - 1][0]]
+    }
+
+    /// Whether `x` is past an end by no more than the mean spacing.
+    pub(super) fn reaches(&self, x: f64) -> bool {
+        let [first, last] = self.ends();
+        let spacing = (last - first) / self.0.len() as f64;
+        (first - spacing..=last + spacing).contains(&x)
+    }
+}
+
+impl fmt::Display for Curve {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [first, last] = self.ends();
+        write!(f, "{first} to {last}")
+    }
+}

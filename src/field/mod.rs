@@ -1,0 +1,191 @@
+//! Quantities that the user gives over space and time: numbers, formulas, terrain, series.
+//!
+//! A value depends on the point and the time alone, never on what else is in the batch.
+
+mod curve;
+mod expression;
+mod grid;
+mod region;
+#[cfg(test)]
+mod tests;
+mod tin;
+
+pub use curve::Curve;
+pub use expression::Expression;
+pub use grid::Grid;
+pub use region::Region;
+pub use tin::Tin;
+
+use crate::error::{Error, Result};
+use crate::formats::utm::Zone;
+use crate::mesh::Mesh;
+use crate::mesh::geometry::{Point, rounded, show};
+use std::sync::Arc;
+
+/// Points in one pass, so that intermediate values fit on the stack.
+const BATCH: usize = 96;
+
+/// A function of the user's metres and seconds. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Field(Arc<Labelled>);
+
+#[derive(Debug)]
+struct Labelled {
+    source: Source,
+    /// The dotted key in the case file.
+    key: String,
+    /// Such as `case.toml:12`.
+    place: String,
+}
+
+/// Where the values come from.
+#[derive(Debug)]
+pub enum Source {
+    Number(f64),
+    Expression(Expression),
+    Grid(Grid),
+    Tin(Tin),
+    /// Along `x`, with the value for points well past its ends.
+    Profile(Curve, f64),
+    Series(Curve),
+    Region(Region),
+    /// Longitude (axis 0) or latitude.
+    Degrees(Zone, usize),
+    Sum([Field; 2]),
+}
+
+impl Field {
+    pub fn new(source: Source, key: &str, place: String) -> Self {
+        Self(Arc::new(Labelled { source, key: key.to_owned(), place }))
+    }
+
+    /// Keeps this field's key and place.
+    pub fn plus(&self, other: &Self) -> Self {
+        let source = match (self.constant(), other.constant()) {
+            (_, Some(0.0)) => return self.clone(),
+            (Some(first), Some(second)) => Source::Number(first + second),
+            _ => Source::Sum([self.clone(), other.clone()]),
+        };
+        Self::new(source, &self.0.key, self.0.place.clone())
+    }
+
+    /// Does not allocate. Gives NaN where there is no data.
+    pub fn eval_many(&self, x: &[f64], y: &[f64], t: f64, out: &mut [f64]) {
+        fn each(x: &[f64], y: &[f64], out: &mut [f64], value: impl Fn(Point) -> f64) {
+            out.iter_mut().zip(x.iter().zip(y)).for_each(|(out, (&x, &y))| *out = value([x, y]));
+        }
+        match &self.0.source {
+            Source::Number(value) => out.fill(*value),
+            Source::Expression(expression) => expression.eval_many(x, y, t, out),
+            Source::Grid(grid) => each(x, y, out, |point| grid.at(point)),
+            Source::Tin(tin) => each(x, y, out, |point| tin.at(point)),
+            Source::Profile(curve, fill) => {
+                each(x, y, out, |[x, _]| if curve.reaches(x) { curve.at(x) } else { *fill });
+            }
+            Source::Series(curve) => out.fill(curve.at(t)),
+            Source::Region(region) => each(x, y, out, |point| f64::from(region.holds(point))),
+            Source::Degrees(zone, axis) => each(x, y, out, |point| zone.inverse(point)[*axis]),
+            Source::Sum([first, second]) => {
+                first.eval_many(x, y, t, out);
+                for (x, y, out) in batches(x, y, out) {
+                    let addends = &mut [0.0; BATCH][..out.len()];
+                    second.eval_many(x, y, t, addends);
+                    out.iter_mut().zip(addends).for_each(|(sum, addend)| *sum += *addend);
+                }
+            }
+        }
+    }
+
+    pub fn at(&self, [x, y]: Point, t: f64) -> f64 {
+        let mut out = [0.0];
+        self.eval_many(&[x], &[y], t, &mut out);
+        out[0]
+    }
+
+    /// The value, if it is the same everywhere and always.
+    pub fn constant(&self) -> Option<f64> {
+        match &self.0.source {
+            Source::Number(value) => Some(*value),
+            Source::Expression(expression) => expression.constant(),
+            _ => None,
+        }
+    }
+
+    pub fn depends_on_time(&self) -> bool {
+        match &self.0.source {
+            Source::Series(_) => true,
+            Source::Expression(expression) => expression.uses_time(),
+            _ => self.parts().iter().any(Self::depends_on_time),
+        }
+    }
+
+    pub fn depends_on_place(&self) -> bool {
+        match &self.0.source {
+            Source::Number(_) | Source::Series(_) => false,
+            Source::Expression(expression) => expression.uses_place(),
+            _ => true,
+        }
+    }
+
+    /// The fields that this one is made of.
+    fn parts(&self) -> &[Self] {
+        match &self.0.source {
+            Source::Expression(expression) => expression.parts(),
+            Source::Sum(parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// Refuses a raster with a void under the mesh, which moving points would find sooner or later.
+    pub fn check_voids(&self, mesh: &Mesh) -> Result<()> {
+        if let Source::Grid(grid) = &self.0.source
+            && let Some(void) = grid.void_under(mesh)
+        {
+            return Err(self.not_finite(void, 0.0));
+        }
+        self.parts().iter().try_for_each(|part| part.check_voids(mesh))
+    }
+
+    /// The error to raise when the field gave NaN or an infinity there.
+    pub fn not_finite(&self, point: Point, t: f64) -> Error {
+        if let Some(part) = self.parts().iter().find(|part| !part.at(point, t).is_finite()) {
+            return part.not_finite(point, t);
+        }
+        let gap = match &self.0.source {
+            Source::Grid(grid) => grid.gap(point),
+            Source::Tin(tin) => {
+                format!("the mesh reaches past the points, which span {}", tin.bounds())
+            }
+            Source::Profile(curve, _) => {
+                format!("the mesh reaches past the profile, which spans {curve}")
+            }
+            _ => {
+                let mend = "look for a division by 0, or `sqrt`, `ln` or `^` of a negative number; guard it with `if`, `max` or `abs`";
+                return self.bad_value(point, t, "finite").mend(mend);
+            }
+        };
+        Error::input(format!("`{}` has no data at {}: {gap}", self.0.key, show(point)))
+            .at(&self.0.place)
+            .mend("keep the mesh within the data, in the same coordinates; or set `nodata_fill` to the value to use there")
+    }
+
+    /// The error for a value that is not as `wanted`.
+    pub fn bad_value(&self, point: Point, t: f64, wanted: &str) -> Error {
+        let mut problem = format!("`{}` is {}", self.0.key, rounded(self.at(point, t), 6));
+        if self.depends_on_place() {
+            problem += &format!(" at {}", show(point));
+        }
+        if self.depends_on_time() {
+            problem += &format!(" when t = {}", rounded(t, 9));
+        }
+        Error::input(format!("{problem}, and must be {wanted}")).at(&self.0.place)
+    }
+}
+
+fn batches<'a>(
+    x: &'a [f64],
+    y: &'a [f64],
+    out: &'a mut [f64],
+) -> impl Iterator<Item = (&'a [f64], &'a [f64], &'a mut [f64])> {
+    x.chunks(BATCH).zip(y.chunks(BATCH)).zip(out.chunks_mut(BATCH)).map(|((x, y), out)| (x, y, out))
+}

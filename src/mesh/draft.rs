@@ -1,0 +1,95 @@
+//! A mesh whose elements are joined, and whose rim still waits for its conditions.
+
+use super::geometry::{Point, between, plus, show};
+use super::{Across, Freedom, Mesh, freedom, periodic};
+use crate::error::Result;
+
+pub struct Draft {
+    pub(super) mesh: Mesh,
+    pub(super) rim: Vec<RimSide>,
+    /// Pairs of vertices that the file calls periodic.
+    pub(super) twins: Vec<[u32; 2]>,
+}
+
+/// A side with no element beyond it.
+#[derive(Clone, Debug)]
+pub struct RimSide {
+    pub(super) element: u32,
+    pub(super) side: u8,
+    /// With the mesh on the left. In 1D, one vertex twice.
+    pub(super) ends: [u32; 2],
+    pub tags: Vec<u32>,
+}
+
+/// A named stretch of the rim.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub name: String,
+    /// The index for [`Across::Boundary`]; none if the part is periodic.
+    pub boundary: Option<u16>,
+}
+
+impl Draft {
+    pub(super) fn new(
+        dimension: usize,
+        origin: Point,
+        vertices: Vec<Point>,
+        elements: Vec<[u32; 3]>,
+    ) -> Self {
+        let mesh = Mesh {
+            dimension,
+            origin,
+            across: vec![[Across::Boundary(0); 3]; elements.len()],
+            twin: (0..vertices.len() as u32).collect(),
+            freedom: vec![Freedom::Free; vertices.len()],
+            periods: Vec::new(),
+            vertices,
+            elements,
+        };
+        Self { mesh, rim: Vec::new(), twins: Vec::new() }
+    }
+
+    pub fn rim(&self) -> &[RimSide] {
+        &self.rim
+    }
+
+    /// In the user's metres.
+    pub fn midpoint(&self, side: &RimSide) -> Point {
+        let [from, to] = side.points(&self.mesh);
+        self.mesh.absolute(between(from, to, 0.5))
+    }
+
+    /// Completes the mesh, given the part that each side of the rim belongs to.
+    pub fn finish(self, parts: &[Part], part_of_side: &[usize]) -> Result<Mesh> {
+        let Self { mut mesh, rim, twins } = self;
+        let mut periodic_sides = Vec::new();
+        for (side, &part) in rim.iter().zip(part_of_side) {
+            match parts[part].boundary {
+                Some(boundary) => side.lead_to(Across::Boundary(boundary), &mut mesh),
+                None => periodic_sides.push((side, parts[part].name.as_str())),
+            }
+        }
+        periodic::join(&mut mesh, &periodic_sides, &twins)?;
+        freedom::restrict(&mut mesh, &rim, part_of_side);
+        if mesh.dimension == 1 {
+            mesh.across.iter_mut().for_each(|across| across[2] = across[1]);
+        }
+        Ok(mesh)
+    }
+}
+
+impl RimSide {
+    pub(super) fn points(&self, mesh: &Mesh) -> [Point; 2] {
+        self.ends.map(|vertex| mesh.vertices[vertex as usize])
+    }
+
+    pub(super) fn lead_to(&self, across: Across, mesh: &mut Mesh) {
+        mesh.across[self.element as usize][self.side as usize] = across;
+    }
+
+    /// For a message.
+    pub(super) fn describe(&self, mesh: &Mesh) -> String {
+        let [from, to] = self.points(mesh).map(|point| show(plus(mesh.origin, point)));
+        format!("the side from {from} to {to}")
+    }
+}
