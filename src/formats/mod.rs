@@ -1,9 +1,10 @@
 //! Users' files into plain data. A format is known by its content, not by its name.
 
 mod adcirc;
-mod cells;
 mod crs;
 mod esri_ascii;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod geotiff;
 mod gmsh;
 mod mesh_file;
@@ -14,6 +15,8 @@ mod selafin;
 mod series;
 mod sms;
 mod table;
+#[cfg(test)]
+mod tests;
 pub mod text;
 pub mod utm;
 mod xyz;
@@ -27,7 +30,7 @@ pub use raster::{Raster, Surface};
 pub use table::Table;
 
 /// Gives the bytes and name of the file that has the same stem and this extension, if there is one.
-pub type Beside<'a> = &'a dyn Fn(&str) -> Result<Option<(Vec<u8>, String)>>;
+type Beside<'a> = &'a dyn Fn(&str) -> Result<Option<(Vec<u8>, String)>>;
 
 pub fn read_mesh(path: &Path) -> Result<MeshFile> {
     read(path, |bytes, file| parse_mesh(bytes, file, &|extension| read_beside(path, extension)))
@@ -91,7 +94,7 @@ fn read_beside(path: &Path, extension: &str) -> Result<Option<(Vec<u8>, String)>
     found.map(|path| Ok((text::read_bytes(&path)?, path.display().to_string()))).transpose()
 }
 
-pub fn parse_mesh(bytes: &[u8], file: &str, beside: Beside) -> Result<MeshFile> {
+fn parse_mesh(bytes: &[u8], file: &str, beside: Beside) -> Result<MeshFile> {
     let mesh = if selafin::recognises(bytes) {
         selafin::parse(bytes, file, beside)
     } else if gmsh::is_binary(bytes) {
@@ -110,7 +113,7 @@ pub fn parse_mesh(bytes: &[u8], file: &str, beside: Beside) -> Result<MeshFile> 
     Ok(MeshFile { declares_degrees: crs::from_prj(beside)?.degrees, ..mesh })
 }
 
-pub fn parse_surface(bytes: &[u8], file: &str, beside: Beside) -> Result<Surface> {
+fn parse_surface(bytes: &[u8], file: &str, beside: Beside) -> Result<Surface> {
     if geotiff::recognises(bytes) {
         return geotiff::parse(bytes, beside).map(Surface::Grid);
     }

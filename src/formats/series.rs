@@ -1,6 +1,6 @@
 //! A value in time, from a table.
 
-use super::{cells, table};
+use super::table::{self, cells};
 use crate::error::{Error, Result};
 
 const OTHER_TIME_UNITS: [&str; 12] =
@@ -17,14 +17,12 @@ pub fn parse(text: &str, file: &str) -> Result<Vec<[f64; 2]>> {
         return Err(Error::input(format!("the header gives the times in `{unit}`"))
             .mend("convert them to seconds"));
     }
-    let value = match table.width() {
-        2 => 1 - time,
-        width => table.column(&["value"]).filter(|&value| value != time).ok_or_else(|| {
+    let value = table.value_column(&[time], &["value"]).ok_or_else(|| {
+let width = table.width();
             Error::input(format!("a series has 2 columns, time and value, but this has {width}"))
                 .at(format!("{file}:{}", table.lines[0]))
                 .mend("keep those two, or head them `time` and `value`; between commas, write decimals with `.`")
-        })?,
-    };
+        })?;
     let series = table.pairs([time, value], file)?;
     match (1..series.len()).find(|&row| series[row][0] <= series[row - 1][0]) {
         None => Ok(series),

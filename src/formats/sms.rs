@@ -2,6 +2,7 @@
 
 use super::mesh_file::{Builder, MeshFile, Tag};
 use super::scanner::Scanner;
+use super::text::quote;
 use crate::error::{Error, Result};
 
 pub fn recognises(text: &str) -> bool {
@@ -28,6 +29,11 @@ pub fn parse(text: &str, file: &str) -> Result<MeshFile> {
         "E6T" => element(line, &mut mesh, 3, 2),
         "E8Q" | "E9Q" => element(line, &mut mesh, 4, 2),
         "NS" => strings.extend(line, &mut mesh),
+        // Other cards are skipped, so a stray character would leave a hole in silence.
+        _ if !card.starts_with('#') && !card.bytes().all(|byte| byte.is_ascii_graphic()) => {
+            Err(Error::input(format!("the card {} has a stray character", quote(card)))
+                .mend("type it again"))
+        }
         _ => Ok(()),
     })?;
     if !strings.nodes.is_empty() {

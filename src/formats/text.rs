@@ -14,7 +14,7 @@ const LARGEST_STREAM: u64 = 64 << 20;
 
 /// Reads a text file in any common encoding. Its lines end in `\n`.
 pub fn read(path: &Path) -> Result<String> {
-    decode(&read_bytes(path)?).map_err(|error| error.at(path.display()))
+    to_unicode(&read_bytes(path)?).map_err(|error| error.at(path.display()))
 }
 
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
@@ -68,7 +68,13 @@ fn refuse_wrappers(bytes: &[u8]) -> Result<()> {
     }
 }
 
+/// The text of a data file. Pasting from a page leaves no-break spaces, which become plain ones.
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+    to_unicode(bytes)
+        .map(|text| if text.contains('\u{a0}') { text.replace('\u{a0}', " ") } else { text })
+}
+
+fn to_unicode(bytes: &[u8]) -> Result<String> {
     let text = match Encoding::for_bom(bytes).map(|found| found.0).or_else(|| unmarked_utf16(bytes))
     {
         Some(encoding) => encoding.decode_without_bom_handling(bytes).0,

@@ -33,15 +33,10 @@ pub fn parse(text: &str, file: &str) -> Result<Surface> {
 }
 
 fn value_column(table: &Table, plane: [usize; 2]) -> Result<usize> {
-    let others: Vec<usize> = (0..table.width()).filter(|column| !plane.contains(column)).collect();
-    let named = || table.column(&["z", "value", "elevation", "elev", "height", "depth"]);
-    match others[..] {
-        [only] => Ok(only),
-        _ => named().filter(|column| others.contains(column)).ok_or_else(|| {
+    table.value_column(&plane, &["z", "value", "elevation", "elev", "height", "depth"]).ok_or_else(|| {
             Error::input(format!("points have 3 columns, x, y and z, but these have {}", table.width()))
                 .mend("keep those three, or head them `x`, `y` and `z`; between commas, write decimals with `.`")
-        }),
-    }
+        })
 }
 
 /// Evenly spaced coordinates.

@@ -4,9 +4,13 @@
 
 mod eval;
 mod exp;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod lexer;
 mod operators;
 mod parser;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use tree::Node;

@@ -173,14 +173,14 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Reads an element's nodes, and returns the first four.
+    /// Reads an element's nodes, and returns its corners.
     fn corners(&mut self, element: ElementType) -> Result<[u64; 4]> {
         let mut corners = [0; 4];
-        for index in 0..element.nodes {
-            let node = self.stream.size("an element's node")?;
-            if index < element.corners {
-                corners[index] = node;
-            }
+        for corner in &mut corners[..element.corners] {
+            *corner = self.stream.size("an element's node")?;
+        }
+        for _ in element.corners..element.nodes {
+            self.stream.size("an element's node")?;
         }
         Ok(corners)
     }

@@ -1,67 +1,11 @@
-//! Columns of numbers as people and spreadsheets save them, under any titles and a header.
+//! Finds a table's header, separator and decimal mark, and reads its rows.
 
 use super::cells::{self, SEPARATORS, Separator};
-use super::text::quote;
+use super::{Table, X_NAMES};
 use crate::error::{Error, Result};
+use crate::formats::text::quote;
 
 const MOST_COLUMNS: usize = 1000;
-
-pub const X_NAMES: &[&str] = &["x", "easting", "east", "lon", "long", "longitude"];
-pub const Y_NAMES: &[&str] = &["y", "northing", "north", "lat", "latitude"];
-
-/// At least one row, all of one length. Empty cells and columns of text are NaN.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Table {
-    /// A name for each column, as written; or none.
-    pub header: Vec<String>,
-    pub rows: Vec<Vec<f64>>,
-    /// The line of each row, from 1.
-    pub lines: Vec<usize>,
-}
-
-impl Table {
-    pub fn width(&self) -> usize {
-        self.rows[0].len()
-    }
-
-    /// The column with one of these lower-case names, whatever its case and unit.
-    pub fn column(&self, names: &[&str]) -> Option<usize> {
-        let exact =
-            self.header.iter().position(|heading| names.contains(&heading.to_lowercase().as_str()));
-        exact.or_else(|| {
-            self.header
-                .iter()
-                .position(|heading| names.contains(&cells::name_and_unit(heading).0.as_str()))
-        })
-    }
-
-    /// The columns of x and y: by their names, or else the first two.
-    pub(super) fn plane(&self) -> Result<[usize; 2]> {
-        if self.width() < 2 {
-            return Err(Error::input("the table has one column").mend("give x and y on each line"));
-        }
-        Ok(self.column(X_NAMES).zip(self.column(Y_NAMES)).map_or([0, 1], Into::into))
-    }
-
-    /// These columns of every row, which must hold finite numbers.
-    pub(super) fn pairs(&self, columns: [usize; 2], file: &str) -> Result<Vec<[f64; 2]>> {
-        let pair = |(row, line): (&Vec<f64>, &usize)| match columns
-            .iter()
-            .find(|&&column| !row[column].is_finite())
-        {
-            None => Ok(columns.map(|column| row[column])),
-            Some(column) => Err(Error::input(format!(
-                "column {} has no finite number",
-                column + 1
-            ))
-            .at(format!("{file}:{line}"))
-            .mend(
-                "write a plain number, without a unit, a date or a clock time; or remove the row",
-            )),
-        };
-        self.rows.iter().zip(&self.lines).map(pair).collect()
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Line<'a> {
@@ -72,7 +16,10 @@ struct Line<'a> {
 impl Line<'_> {
     fn is_comment(&self) -> bool {
         let text = self.text.trim_start();
-        text.starts_with(['#', '%', '!']) && !text.starts_with("#N/A") || text.starts_with("//")
+        const SHEET_ERRORS: [&str; 7] =
+            ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NUM!", "#NAME?", "#NULL!"];
+        let is_sheet_error = || SHEET_ERRORS.iter().any(|error| text.starts_with(error));
+        text.starts_with(['#', '%', '!']) && !is_sheet_error() || text.starts_with("//")
     }
 
     fn place(&self, file: &str) -> String {
@@ -86,7 +33,7 @@ pub fn parse(text: &str, file: &str) -> Result<Table> {
     let lines: Vec<Line> = lines.filter(|line| !line.text.chars().all(is_filler)).collect();
     let (first, separator) = first_row(&lines).ok_or_else(|| {
         Error::input("the file has no rows of numbers")
-            .mend("write plain numbers, without units or dates, parted by commas, semicolons, tabs or spaces")
+            .mend("write plain numbers, without units, dates or grouped thousands")
     })?;
     let mut layout = Layout::new(&lines, first, separator, file)?;
     let mut table =
@@ -117,6 +64,22 @@ fn first_row(lines: &[Line]) -> Option<(usize, Separator)> {
             index > 0 && names(lines[index - 1], separator, cells.len()).is_some()
         })
     })
+}
+
+/// The number of lines down to the header, and its names. Units or dashes may stand under it.
+fn header(above: &[Line], separator: Separator, width: usize) -> Option<(usize, Vec<String>)> {
+    let nearest = above.iter().enumerate().rev().take(3);
+    let mut found =
+        nearest.filter_map(|(index, &line)| Some((index + 1, names(line, separator, width)?)));
+    let is_known = |name: &String| {
+        let (name, _) = cells::name_and_unit(name);
+        X_NAMES.iter().chain(&["t", "time"]).any(|&known| known == name)
+    };
+    let is_wordy = |names: &[String]| {
+        names.iter().filter(|name| name.starts_with(char::is_alphabetic)).count() >= width.min(2)
+    };
+    let known = found.clone().find(|(_, names)| names.iter().any(is_known));
+    known.or_else(|| found.find(|(_, names)| is_wordy(names)))
 }
 
 /// The line as the names of `width` columns.
@@ -153,24 +116,8 @@ impl<'a> Layout<'a> {
                 .at(lines[first].place(file))
                 .mend("give each point or time a line"));
         }
-        // The header may have a line of units or dashes under it.
-        let headers = || {
-            lines[..first]
-                .iter()
-                .rev()
-                .take(3)
-                .filter_map(|&line| names(line, separator, cells.len()))
-        };
-        let is_header =
-            |names: &Vec<String>| names.iter().any(|name| name.starts_with(char::is_alphabetic));
-        let has_known_name = |names: &Vec<String>| {
-            let is_known = |name: &str| X_NAMES.contains(&name) || ["t", "time"].contains(&name);
-            names.iter().any(|name| is_known(&cells::name_and_unit(name).0))
-        };
-        let mut header = headers()
-            .find(has_known_name)
-            .or_else(|| headers().find(is_header))
-            .unwrap_or_default();
+        let (titles, mut header) =
+            header(&lines[..first], separator, cells.len()).unwrap_or_default();
         while cells.last() == Some(&"") && header.last().is_none_or(String::is_empty) {
             cells.pop();
             header.pop();
@@ -184,7 +131,7 @@ impl<'a> Layout<'a> {
             decimal_comma: false,
             decimal_point: false,
         };
-        layout.check_above(&lines[..first], file)?;
+        layout.check_above(&lines[titles..first], file)?;
         layout.decimal_comma = separator == Separator::Sign(';');
         Ok(layout)
     }
@@ -194,13 +141,13 @@ impl<'a> Layout<'a> {
         for line in above.iter().filter(|line| !line.is_comment()) {
             let cells = self.separator.split(line.text);
             let numbers = cells.iter().filter(|cell| cells::is_number(cell)).count();
-            let is_wordy = cells
-                .first()
-                .is_some_and(|cell| cell.starts_with(char::is_alphabetic) && cell.len() > 1);
+            let one_slip = numbers > 0 && numbers + 1 >= self.is_text.len();
+            let with_units = cells.len() == self.is_text.len()
+                && cells.iter().all(|cell| {
+                    cell.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+                });
             let slip = cells.iter().find(|cell| cells::value(cell).is_none());
-            if let Some(slip) =
-                slip.filter(|_| numbers > 0 && numbers + 1 >= self.is_text.len() && !is_wordy)
-            {
+            if let Some(slip) = slip.filter(|_| one_slip || with_units) {
                 return Err(not_a_number(slip).at(line.place(file)));
             }
             if line.text.trim().eq_ignore_ascii_case("x") && self.is_text.len() == 2 {

@@ -1,6 +1,6 @@
 //! Cuts one line of a table into cells.
 
-use super::text;
+use crate::formats::text;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Separator {

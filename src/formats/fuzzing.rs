@@ -1,0 +1,74 @@
+//! What must hold of each parser on any bytes. The fuzzer and the mutation tests share it.
+
+use super::*;
+
+/// In an input, what follows this line stands for the file beside it.
+const BESIDE: &[u8] = b"--beside--\n";
+
+pub(super) fn split(input: &[u8]) -> (&[u8], Option<&[u8]>) {
+    match input.windows(BESIDE.len()).position(|window| window == BESIDE) {
+        Some(index) => (&input[..index], Some(&input[index + BESIDE.len()..])),
+        None => (input, None),
+    }
+}
+
+/// Panics if the parser breaks a promise, and returns whether it accepted the input.
+pub fn check(target: &str, input: &[u8]) -> bool {
+    let (bytes, other) = split(input);
+    let beside: Beside = &|_| Ok(other.map(|bytes| (bytes.to_vec(), "beside".into())));
+    let text = text::decode(bytes).unwrap_or_default();
+    match target {
+        "gmsh" => parse_mesh(bytes, "file", beside).map(check_mesh).is_ok(),
+        "adcirc" => adcirc::parse(&text, "file").map(check_mesh).is_ok(),
+        "sms" => sms::parse(&text, "file").map(check_mesh).is_ok(),
+        "selafin" => selafin::parse(bytes, "file", beside).map(check_mesh).is_ok(),
+        "geotiff" => geotiff::parse(bytes, beside).map(Surface::Grid).map(check_surface).is_ok(),
+        "esri_ascii" => parse_surface(bytes, "file", beside).map(check_surface).is_ok(),
+        "table" => {
+            xyz::parse(&text, "file").map(check_surface).is_ok()
+                | series::parse(&text, "file").map(check_series).is_ok()
+                | polygons::parse(&text, "file").map(check_polygons).is_ok()
+        }
+        _ => panic!("no parser is called {target}"),
+    }
+}
+
+fn all_finite(values: &[f64]) -> bool {
+    values.iter().all(|value| value.is_finite())
+}
+
+fn check_mesh(mesh: MeshFile) {
+    let count = mesh.vertices.len();
+    assert!(all_finite(mesh.vertices.as_flattened()));
+    assert!(mesh.elevation.is_none_or(|bed| bed.len() == count && all_finite(&bed)));
+    assert!(!mesh.triangles.is_empty() && mesh.triangles.len() == mesh.element_labels.len());
+    let pairs = mesh.tagged_edges.iter().map(|(edge, _)| edge).chain(&mesh.periodic).flatten();
+    assert!(pairs.chain(mesh.triangles.as_flattened()).all(|&vertex| (vertex as usize) < count));
+    assert!(mesh.tagged_edges.iter().all(|&(_, tag)| (tag as usize) < mesh.tags.len()));
+    assert!(mesh.tags.iter().all(|tag| tag.name.is_some() || tag.number.is_some()));
+}
+
+fn check_surface(surface: Surface) {
+    match surface {
+        Surface::Scattered(points) => assert!(all_finite(points.as_flattened())),
+        Surface::Grid(raster) => {
+            assert!(
+                !raster.values.is_empty() && raster.values.len() == raster.columns * raster.rows
+            );
+            assert!(all_finite(&raster.transform));
+            assert!(!raster.values.iter().any(|value| value.is_infinite()));
+        }
+    }
+}
+
+fn check_series(series: Vec<[f64; 2]>) {
+    assert!(!series.is_empty() && all_finite(series.as_flattened()));
+    assert!(series.is_sorted_by(|a, b| a[0] < b[0]));
+}
+
+fn check_polygons(polygons: Vec<Polygon>) {
+    assert!(!polygons.is_empty() && polygons.iter().all(|polygon| !polygon.rings.is_empty()));
+    for ring in polygons.iter().flat_map(|polygon| &polygon.rings) {
+        assert!(ring.len() >= 3 && ring.first() != ring.last() && all_finite(ring.as_flattened()));
+    }
+}
