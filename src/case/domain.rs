@@ -1,0 +1,216 @@
+//! The `[mesh]` section: how the mesh will be made, without making it yet.
+
+use super::coordinates::Coordinates;
+use super::document::Places;
+use super::file;
+use super::reader::{Reader, Varies};
+use crate::error::{Error, Result};
+use crate::field::{Field, Source};
+use crate::formats::{self, MeshFile, Polygon, Tag};
+use crate::mesh::geometry::{Bounds, Point};
+use crate::mesh::{Draft, MAX_ELEMENTS, Triangles, generate, outline};
+use std::path::PathBuf;
+
+/// The range of lengths in metres, far beyond any use, whose powers neither overflow nor vanish.
+const SHORTEST: f64 = 1e-9;
+const LONGEST: f64 = 1e12;
+
+#[derive(Clone, Debug)]
+pub struct Domain {
+    recipe: Recipe,
+    coordinates: Coordinates,
+    /// What the sides of the rim can be tagged with.
+    pub tags: Vec<Tag>,
+    /// Whether the mesh file pairs its sides.
+    pub declares_periods: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Recipe {
+    Interval(Bounds, usize),
+    Rectangle(Bounds, [usize; 2]),
+    /// Is read again when needed, so that no rank holds on to it.
+    File(PathBuf),
+    /// In metres, with the size.
+    Outline(PathBuf, Vec<Polygon>, Field),
+}
+
+impl Domain {
+    /// Whether the rim can have sides without a tag.
+    pub fn is_from_file(&self) -> bool {
+        matches!(self.recipe, Recipe::File(_))
+    }
+
+    pub fn draft(&self, places: &Places) -> Result<Draft> {
+        let in_metres = |triangles: Triangles| match self.coordinates.zone() {
+            Some(zone) => triangles.map(|point| zone.forward(point)),
+            None => triangles,
+        };
+        match &self.recipe {
+            Recipe::Interval(bounds, cells) => Ok(generate::interval(*bounds, *cells)),
+            Recipe::Rectangle(bounds, cells) => in_metres(generate::rectangle(*bounds, *cells))
+                .connect()
+                .map_err(|error| error.at(places.of("mesh.cells"))),
+            Recipe::File(path) => {
+                let file = formats::read_mesh(path)?;
+                if file.tags != self.tags {
+                    return Err(Error::input("the file changed while it was read")
+                        .at(path.display())
+                        .mend("run again"));
+                }
+                in_metres(file.into()).connect().map_err(|error| error.at(path.display()))
+            }
+            Recipe::Outline(path, polygons, size) => {
+                outline::fill(polygons, &|point| size_at(size, point))
+                    .and_then(Triangles::connect)
+                    .map_err(|error| error.at(path.display()))
+            }
+        }
+    }
+}
+
+fn size_at(size: &Field, point: Point) -> Result<f64> {
+    match size.at(point, 0.0) {
+        value if !value.is_finite() => Err(size.not_finite(point, 0.0)),
+        value if value <= 0.0 => {
+            Err(size.bad_value(point, 0.0, "greater than 0").mend("give it a floor with `max`"))
+        }
+        value => Ok(value),
+    }
+}
+
+impl Reader {
+    /// Also settles the dimension and the coordinates. Hands on the mesh file, for its bed.
+    pub(super) fn domain(&mut self, mesh: &file::Mesh) -> Result<(Domain, Option<MeshFile>)> {
+        self.check_one_recipe(mesh)?;
+        let named = |names: &[&str]| {
+            names.iter().map(|&name| Tag { name: Some(name.into()), number: None }).collect()
+        };
+        let (recipe, tags, file) = if let Some(name) = &mesh.file {
+            let path = self.path("mesh.file", name)?;
+            let file = formats::read_mesh(&path)?;
+            self.settle_extent("mesh.file", mesh, Bounds::around(file.vertices.iter().copied()))?;
+            self.coordinates.admit(file.declares_degrees, &path)?;
+            (Recipe::File(path), file.tags.clone(), Some(file))
+        } else if let Some(name) = &mesh.outline {
+            let path = self.path("mesh.outline", name)?;
+            let polygons = formats::read_polygons(&path)?;
+            let points = polygons.iter().flat_map(|polygon| &polygon.rings).flatten();
+            self.settle_extent("mesh.outline", mesh, Bounds::around(points.copied()))?;
+            let polygons = self.coordinates.polygons_to_metres(polygons, &path)?;
+            let unsized_yet = self.labelled("mesh.size", Source::Number(f64::NAN));
+            (Recipe::Outline(path, polygons, unsized_yet), named(&outline::SIDES), None)
+        } else {
+            (self.built_in(mesh)?, named(&generate::SIDES[..2 * self.dimension]), None)
+        };
+        let declares_periods = file.as_ref().is_some_and(|file| !file.periodic.is_empty());
+        Ok((Domain { recipe, coordinates: self.coordinates, tags, declares_periods }, file))
+    }
+
+    /// The size comes late, since it may use the bed and the regions.
+    pub(super) fn size_outline(&mut self, domain: &mut Domain, mesh: &file::Mesh) -> Result<()> {
+        if let Recipe::Outline(.., size) = &mut domain.recipe {
+            *size = self.unchecked("mesh.size", mesh.size.as_ref(), Varies::InPlace)?;
+        }
+        Ok(())
+    }
+
+    fn check_one_recipe(&self, mesh: &file::Mesh) -> Result<()> {
+        let (needed, allowed): (&[&str], &[&str]) = match (&mesh.file, &mesh.outline) {
+            (Some(_), _) => (&["file"], &[]),
+            (_, Some(_)) => (&["outline", "size"], &[]),
+            _ => (&["x", "cells"], &["y"]),
+        };
+        for name in ["x", "y", "cells", "file", "outline", "size"] {
+            let is_given = match name {
+                "x" => mesh.x.is_some(),
+                "y" => mesh.y.is_some(),
+                "cells" => mesh.cells.is_some(),
+                "size" => mesh.size.is_some(),
+                "outline" => mesh.outline.is_some(),
+                _ => mesh.file.is_some(),
+            };
+            let problem = match (is_given, needed.contains(&name)) {
+                (false, true) => "is missing".into(),
+                (true, false) if !allowed.contains(&name) => {
+                    format!("does not go with `mesh.{}`", needed[0])
+                }
+                _ => continue,
+            };
+            return Err(self
+                .places
+                .error(&format!("mesh.{name}"), problem)
+                .mend("give `x` and `cells` (and `y` in 2D), or `file`, or `outline` and `size`"));
+        }
+        Ok(())
+    }
+
+    fn settle_extent(&mut self, key: &str, mesh: &file::Mesh, bounds: Bounds) -> Result<()> {
+        if bounds.size() < SHORTEST || bounds.reach() > LONGEST {
+            let problem =
+                format!("gives a mesh {:e} m across, out to {:e} m", bounds.size(), bounds.reach());
+            return Err(self
+                .places
+                .error(key, problem)
+                .mend(format!("keep lengths between {SHORTEST:e} and {LONGEST:e} m")));
+        }
+        self.settle_coordinates(mesh.projection, bounds)
+    }
+
+    fn built_in(&mut self, mesh: &file::Mesh) -> Result<Recipe> {
+        let ends = |key: &str, given: &Option<Vec<f64>>| match given.as_deref() {
+            None => Ok([0.0; 2]),
+            Some(&[low, high]) if low < high => Ok([low, high]),
+            _ => Err(self
+                .places
+                .error(key, "is not a range")
+                .mend("write [low, high], with the lower end first")),
+        };
+        let (x, y) = (ends("mesh.x", &mesh.x)?, ends("mesh.y", &mesh.y)?);
+        let bounds = Bounds { low: [x[0], y[0]], high: [x[1], y[1]] };
+        self.dimension = if mesh.y.is_some() { 2 } else { 1 };
+        self.settle_extent("mesh.x", mesh, bounds)?;
+        let refuse =
+            |problem: &str, mend: &str| Err(self.places.error("mesh.cells", problem).mend(mend));
+        let cells = mesh.cells.as_ref().map_or(&[][..], |cells| cells.items());
+        let (recipe, elements) = match (self.dimension, cells) {
+            (1, &[cells]) => (Recipe::Interval(bounds, cells), cells),
+            (2, &[columns, rows]) => (
+                Recipe::Rectangle(bounds, [columns, rows]),
+                columns.saturating_mul(rows).saturating_mul(4),
+            ),
+            (1, _) => {
+                return refuse(
+                    "must be one number in 1D",
+                    "give one, or give `mesh.y` for a 2D mesh",
+                );
+            }
+            _ => {
+                return refuse(
+                    "must be two numbers in 2D",
+                    "write [along x, along y], or remove `mesh.y` for a 1D mesh",
+                );
+            }
+        };
+        if elements == 0 {
+            return refuse("gives no elements", "use at least 1 cell");
+        }
+        if elements > MAX_ELEMENTS {
+            return refuse(
+                &format!("is past the limit of {MAX_ELEMENTS} elements"),
+                "use fewer cells",
+            );
+        }
+        if cells
+            .iter()
+            .zip(bounds.extent())
+            .any(|(&count, extent)| extent < 1e-13 * bounds.reach() * count as f64)
+        {
+            return refuse(
+                "gives cells that the coordinates' digits cannot tell apart",
+                "use fewer cells, or a range nearer to 0",
+            );
+        }
+        Ok(recipe)
+    }
+}

@@ -1,0 +1,346 @@
+//! The case file as written. The comments on these types are the help in its JSON Schema.
+
+use super::either::{OneOrList, OrTable};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// A shoalmesh case. Units are SI, and paths start from this file's folder.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CaseFile {
+    /// Heads the report.
+    pub title: Option<String>,
+    /// Names for any formula: numbers, or formulas in other constants.
+    #[serde(default)]
+    pub constants: BTreeMap<String, Scalar>,
+    pub mesh: Mesh,
+    /// Polygons. In a formula, the name is 1 inside and 0 outside.
+    #[serde(default)]
+    pub regions: BTreeMap<String, Region>,
+    #[serde(default)]
+    pub physics: Physics,
+    #[serde(default)]
+    pub bed: Bed,
+    pub initial: Initial,
+    /// Conditions by name: `default`, `left`, `right`, `bottom`, `top`, or the mesh file's own.
+    #[serde(default)]
+    pub boundary: BTreeMap<String, OrTable<Kind, Boundary>>,
+    #[serde(default)]
+    pub scheme: Scheme,
+    #[serde(default)]
+    pub motion: Motion,
+    pub time: Time,
+    #[serde(default)]
+    pub output: Output,
+    #[serde(default)]
+    pub exact: Exact,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a number or a formula in quotes")]
+pub enum Scalar {
+    Number(f64),
+    Formula(String),
+}
+
+pub type Field = OrTable<Scalar, Data>;
+
+impl Default for Field {
+    fn default() -> Self {
+        Self::Short(Scalar::Number(0.0))
+    }
+}
+
+/// Values from a file: a raster, scattered points, a 1D profile or a time series.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Data {
+    pub file: String,
+    /// Multiplies the file's values; -1 turns depths into elevations.
+    pub scale: Option<f64>,
+    /// Is added after scaling.
+    pub offset: Option<f64>,
+    /// The value in voids and beyond the data. It is not scaled.
+    pub nodata_fill: Option<f64>,
+    /// The column of a series or a profile to take: its heading, or its number from 1.
+    pub column: Option<Column>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a column's number or its heading in quotes")]
+pub enum Column {
+    Number(usize),
+    Heading(String),
+}
+
+/// Give `x` and `cells` (and `y` in 2D), or `file`, or `outline` and `size`.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Mesh {
+    /// The left and right ends.
+    pub x: Option<Vec<f64>>,
+    /// The bottom and top ends. Leave out for 1D.
+    pub y: Option<Vec<f64>>,
+    /// Cells along x and y, each cut into 4 triangles. In 1D, one number.
+    pub cells: Option<OneOrList<usize>>,
+    /// A Gmsh, ADCIRC, SMS or Selafin mesh.
+    pub file: Option<String>,
+    /// Polygons to fill with triangles: x, y rows or GeoJSON.
+    pub outline: Option<String>,
+    /// The edge length wanted in the outline, in metres.
+    pub size: Option<Field>,
+    /// "utm" projects longitude and latitude; "none" says that coordinates are metres.
+    pub projection: Option<Projection>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Projection {
+    Utm,
+    None,
+}
+
+/// Polygons from x, y rows or GeoJSON.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Region {
+    pub file: Option<String>,
+    /// Patterns such as "houses/*.csv", whose polygons are joined.
+    pub files: Option<OneOrList<String>>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Physics {
+    /// In m/s2.
+    pub gravity: f64,
+    /// Manning's n, in s/m^(1/3).
+    pub manning: Field,
+    /// The Coriolis parameter f, in 1/s.
+    pub coriolis: Field,
+    /// In m/s.
+    pub rain: Field,
+    /// The x and y components, in m/s at 10 m.
+    pub wind: OneOrList<Field>,
+    pub inflows: Vec<Inflow>,
+}
+
+impl Default for Physics {
+    fn default() -> Self {
+        Self {
+            gravity: 9.81,
+            manning: Field::default(),
+            coriolis: Field::default(),
+            rain: Field::default(),
+            wind: OneOrList::Long(vec![Field::default(); 2]),
+            inflows: Vec::new(),
+        }
+    }
+}
+
+/// Water added over a disc.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Inflow {
+    /// The centre.
+    pub at: OneOrList<f64>,
+    /// In metres.
+    pub radius: f64,
+    /// A series, in m3/s (1D: m2/s).
+    pub q: Field,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Bed {
+    /// Up is positive. "mesh" takes the mesh file's own.
+    pub elevation: Field,
+    /// Is added to the elevation.
+    pub raise: Option<Field>,
+}
+
+/// Give `eta` or `h`; and `u` and `v`, or `hu` and `hv`, or neither for water at rest.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Initial {
+    /// The level. Below the bed means dry.
+    pub eta: Option<Field>,
+    /// The depth.
+    pub h: Option<Field>,
+    /// The velocity along x.
+    pub u: Option<Field>,
+    /// The velocity along y.
+    pub v: Option<Field>,
+    /// The discharge along x, in m2/s.
+    pub hu: Option<Field>,
+    /// The discharge along y, in m2/s.
+    pub hv: Option<Field>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    #[default]
+    Wall,
+    Transmissive,
+    Periodic,
+    Level,
+    Wave,
+    Discharge,
+    State,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Boundary {
+    pub r#type: Kind,
+    /// A formula in x and y: takes the sides of the rim at whose middle it is not 0.
+    pub r#where: Option<String>,
+    /// For "level": the level to hold. For "wave": the level to send in.
+    pub eta: Option<Field>,
+    /// For "discharge": the total inflow, in m3/s (1D: m2/s).
+    pub q: Option<Field>,
+    /// For "state": the outer depth.
+    pub h: Option<Field>,
+    /// For "state": the outer velocity along x.
+    pub u: Option<Field>,
+    /// For "state": the outer velocity along y.
+    pub v: Option<Field>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Scheme {
+    /// "paper" makes every choice as published. Keys that are given still win.
+    pub preset: Preset,
+    /// The degree of the polynomials: 1, 2 (the default) or 3.
+    pub degree: Option<usize>,
+    /// The default is "auto". Depth stays positive under all of them.
+    pub limiter: Option<Limiter>,
+    /// The constant M of the "tvb" limiter; 0 by default.
+    pub tvb_m: Option<f64>,
+    /// The default is "hllc".
+    pub flux: Option<Flux>,
+    /// With the paper's preset, "h" picks its comparison scheme.
+    pub variables: Option<Variables>,
+    /// The Courant number. The default is safe for the degree.
+    pub cfl: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Preset {
+    #[default]
+    Default,
+    Paper,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Limiter {
+    Auto,
+    Strict,
+    Tvb,
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Flux {
+    Hllc,
+    LaxFriedrichs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Variables {
+    Eta,
+    H,
+}
+
+/// Keys of a mode that is not selected are ignored.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Motion {
+    pub mode: Mode,
+    /// Prescribed: the x at time t of the vertex that began at x, y.
+    pub x: Option<Scalar>,
+    /// Prescribed: its y.
+    pub y: Option<Scalar>,
+    /// Adaptive: about how many times finer the mesh may get.
+    pub refinement: Option<f64>,
+    /// The paper's time scale of the mesh equation.
+    pub tau: Option<f64>,
+    /// The paper's ceiling on the metric.
+    pub beta: Option<f64>,
+    /// The paper's weight of the depth's metric.
+    pub delta: Option<f64>,
+    /// How many times the metric is smoothed.
+    pub smoothing: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mode {
+    #[default]
+    Adaptive,
+    Fixed,
+    Prescribed,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Time {
+    /// In seconds.
+    pub end: f64,
+    /// Stops there, as a finished run.
+    pub max_steps: Option<u64>,
+    /// Seconds on the clock, after which the run writes a checkpoint and stops.
+    pub wall_limit: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Output {
+    /// When to store a snapshot. The start and the end always are.
+    pub times: Vec<f64>,
+    /// Seconds between snapshots.
+    pub every: Option<f64>,
+    pub gauges: Vec<Gauge>,
+    /// Seconds between gauge readings; by default, each step.
+    pub gauge_every: Option<f64>,
+    pub maxima: Option<Maxima>,
+    /// Simulated seconds between checkpoints. One is always written at the end.
+    pub checkpoint_every: Option<f64>,
+}
+
+/// A fixed point at which the water is recorded.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Gauge {
+    pub name: String,
+    pub at: OneOrList<f64>,
+    /// Measured levels, for the report to draw.
+    pub measured: Option<Data>,
+}
+
+/// Rasters of peak depth, level and speed, and of arrival time.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Maxima {
+    /// The side of a cell, in metres.
+    pub cell: f64,
+    /// The depth at which the water counts as having arrived, in metres.
+    pub arrival_depth: Option<f64>,
+}
+
+/// The exact solution, in x, y and t. The errors at the end go to the summary.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Exact {
+    pub eta: Option<Field>,
+    pub h: Option<Field>,
+    pub hu: Option<Field>,
+    pub hv: Option<Field>,
+}

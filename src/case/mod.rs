@@ -1,0 +1,164 @@
+//! The case file, checked once into types that cannot be wrong.
+
+mod as_run;
+mod boundary;
+mod coordinates;
+mod data;
+mod document;
+mod domain;
+mod either;
+mod file;
+mod names;
+mod numerics;
+mod output;
+mod reader;
+mod survey;
+mod water;
+mod wording;
+
+pub use output::{Gauge, Maxima, Output};
+
+use crate::element::Shape;
+use crate::error::Result;
+use crate::field::Field;
+use crate::formats::text;
+use crate::mesh::Mesh;
+use crate::problem::Problem;
+use reader::Reader;
+use std::path::Path;
+
+/// A checked case: what to solve, and what to store.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The file's name without `.toml`; for `case.toml`, its folder's.
+    pub(crate) name: String,
+    /// The name, if the file gives no title.
+    pub(crate) title: String,
+    pub(crate) problem: Problem,
+    pub(crate) max_steps: Option<u64>,
+    pub(crate) wall_limit: Option<f64>,
+    pub(crate) output: Output,
+    pub(crate) exact: Vec<(Quantity, Field)>,
+    /// The coordinate system of the metres, if known.
+    pub(crate) epsg: Option<u16>,
+    pub(crate) warnings: Vec<String>,
+    domain: domain::Domain,
+    rim: boundary::Rim,
+    demands: Vec<survey::Demand>,
+    places: document::Places,
+    as_run: String,
+}
+
+/// What `[exact]` can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Eta,
+    H,
+    Hu,
+    Hv,
+}
+
+impl Quantity {
+    /// Its key in `[exact]` and in the summary.
+    pub fn name(self) -> &'static str {
+        ["eta", "h", "hu", "hv"][self as usize]
+    }
+}
+
+impl Case {
+    /// Reads a case file. Each override is `KEY=VALUE`, as for `--set`.
+    pub fn load(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
+        let path = path.as_ref();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        Self::read(
+            &text::read(path)?,
+            &path.display().to_string(),
+            name_of(path),
+            folder,
+            overrides,
+        )
+    }
+
+    /// Reads a case from its text. Paths in it start from `folder`.
+    pub fn from_toml(text: &str, folder: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
+        Self::read(text, "case.toml", "case".into(), folder.as_ref(), overrides)
+    }
+
+    fn read(
+        text: &str,
+        label: &str,
+        name: String,
+        folder: &Path,
+        overrides: &[String],
+    ) -> Result<Self> {
+        let (mut file, places) = document::read(text, label, overrides)?;
+        as_run::fill_defaults(&mut file);
+        let mut reader = Reader::new(places, folder);
+        reader.time(&file.time)?;
+        let (degree, scheme) = reader.scheme(&file.scheme)?;
+        let (mut domain, mesh_file) = reader.domain(&file.mesh)?;
+        reader.define_names(&file)?;
+        let bed = reader.bed(&file.bed, mesh_file)?;
+        reader.size_outline(&mut domain, &file.mesh)?;
+        let (boundaries, rim) = reader.boundaries(&file.boundary, &domain)?;
+        let problem = Problem {
+            shape: Shape { dimension: reader.dimension, degree },
+            physics: reader.physics(&file.physics)?,
+            bed,
+            initial: reader.initial(&file.initial)?,
+            boundaries,
+            scheme,
+            motion: reader.motion(&file.motion, file.scheme.preset)?,
+            end: file.time.end,
+        };
+        Ok(Self {
+            title: file.title.clone().unwrap_or_else(|| name.clone()),
+            name,
+            problem,
+            max_steps: file.time.max_steps,
+            wall_limit: file.time.wall_limit,
+            output: reader.output(&file.output, file.time.end)?,
+            exact: reader.exact(&file.exact)?,
+            epsg: reader.epsg,
+            warnings: reader.warnings,
+            domain,
+            rim,
+            demands: reader.demands,
+            places: reader.places,
+            as_run: as_run::write(file, folder)?,
+        })
+    }
+
+    /// Makes the whole mesh, and checks the fields and the gauges against it.
+    pub(crate) fn build_mesh(&self) -> Result<Mesh> {
+        let draft = self.domain.draft(&self.places)?;
+        let mesh = self.rim.close(draft, &self.places)?;
+        survey::check(self, &mesh)?;
+        Ok(mesh)
+    }
+
+    /// The case with its overrides and defaults, as a file that runs from any folder.
+    pub(crate) fn as_run(&self) -> String {
+        self.as_run.clone()
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    let absolute = path.canonicalize().unwrap_or_default();
+    let name = match path.file_stem() {
+        Some(stem) if stem != "case" => Some(stem),
+        _ => absolute.parent().and_then(Path::file_name),
+    };
+    name.map_or("case".into(), |name| name.to_string_lossy().into_owned())
+}
+
+/// A JSON Schema of the case file, for editors.
+pub fn schema() -> String {
+    format!("{:#}\n", schema_tree())
+}
+
+fn schema_tree() -> serde_json::Value {
+    let settings = schemars::generate::SchemaSettings::draft07()
+        .with(|settings| settings.inline_subschemas = true);
+    settings.into_generator().into_root_schema_for::<file::CaseFile>().to_value()
+}

@@ -1,0 +1,134 @@
+//! The sections that choose the method: scheme, motion and time.
+
+use super::either::Either;
+use super::file::{self, Mode, Preset, Scalar, Variables};
+use super::reader::{Reader, Varies};
+use super::survey::Extent;
+use crate::error::Result;
+use crate::field::Field;
+use crate::problem::{Adaptation, Flux, Form, Limiter, Motion, Scheme};
+
+impl Reader {
+    pub(super) fn time(&self, time: &file::Time) -> Result<()> {
+        self.places.positive("time.end", Some(time.end))?;
+        self.places.positive("time.wall_limit", time.wall_limit)
+    }
+
+    /// The degree and the rest.
+    pub(super) fn scheme(&mut self, scheme: &file::Scheme) -> Result<(usize, Scheme)> {
+        let (places, degree) = (&self.places, scheme.degree.unwrap_or_default());
+        places.require(
+            "scheme.degree",
+            Some(degree as f64),
+            |degree| (1.0..=3.0).contains(&degree),
+            "1, 2 or 3",
+        )?;
+        places.require("scheme.tvb_m", scheme.tvb_m, |m| m >= 0.0, "0 or more")?;
+        places.require(
+            "scheme.cfl",
+            scheme.cfl,
+            |cfl| cfl > 0.0 && cfl <= 100.0,
+            "greater than 0 and well under 1, or leave it out",
+        )?;
+        let form = match (scheme.preset, scheme.variables) {
+            (Preset::Paper, _) if degree == 3 => {
+                return Err(places
+                    .error("scheme.degree", "is 3, but the paper's scheme has degrees 1 and 2")
+                    .mend("lower the degree, or remove `scheme.preset`"));
+            }
+            (Preset::Paper, Some(Variables::H)) => Form::PaperDepth,
+            (Preset::Paper, _) => Form::PaperLevel,
+            (Preset::Default, Some(Variables::H)) => {
+                return Err(places
+                    .error(
+                        "scheme.variables",
+                        "picks the paper's comparison scheme, which needs its preset",
+                    )
+                    .mend("set `scheme.preset = \"paper\"`, or remove the key"));
+            }
+            (Preset::Default, _) => Form::Default,
+        };
+        if scheme.cfl.is_some_and(|cfl| cfl > 1.0) {
+            self.warn(
+                "scheme.cfl",
+                "`scheme.cfl` is over 1, which is unstable; leave it out for a safe value",
+            );
+        }
+        let flux = if scheme.flux == Some(file::Flux::LaxFriedrichs) {
+            Flux::LaxFriedrichs
+        } else {
+            Flux::Hllc
+        };
+        let limiter = match scheme.limiter {
+            None | Some(file::Limiter::Auto) => Limiter::Auto,
+            Some(file::Limiter::Strict) => Limiter::Strict,
+            Some(file::Limiter::Tvb) => Limiter::Tvb(scheme.tvb_m.unwrap_or_default()),
+            Some(file::Limiter::None) => Limiter::None,
+        };
+        Ok((degree, Scheme { form, flux, limiter, cfl: scheme.cfl }))
+    }
+
+    pub(super) fn motion(&mut self, motion: &file::Motion, preset: Preset) -> Result<Motion> {
+        let &file::Motion { refinement, tau, beta, delta, smoothing, .. } = motion;
+        self.places.require(
+            "motion.refinement",
+            refinement,
+            |r| (1.0..=1000.0).contains(&r),
+            "1 to 1000",
+        )?;
+        self.places.positive("motion.tau", tau)?;
+        self.places.positive("motion.beta", beta)?;
+        self.places.require("motion.delta", delta, |delta| delta >= 0.0, "0 or more")?;
+        self.places.require(
+            "motion.smoothing",
+            smoothing.map(|sweeps| sweeps as f64),
+            |sweeps| sweeps <= 1e5,
+            "at most 100000",
+        )?;
+        match motion.mode {
+            Mode::Fixed => Ok(Motion::Fixed),
+            Mode::Prescribed => self.prescribed(motion).map(Motion::Prescribed),
+            Mode::Adaptive => {
+                if !self.places.is_given("motion.mode")
+                    && (motion.x.is_some() || motion.y.is_some())
+                {
+                    self.warn("motion", "`motion.x` and `motion.y` are unused unless `motion.mode` is \"prescribed\"");
+                }
+                Ok(Motion::Adaptive(Adaptation {
+                    paper: preset == Preset::Paper,
+                    refinement,
+                    tau,
+                    beta,
+                    delta,
+                    smoothing,
+                }))
+            }
+        }
+    }
+
+    /// A coordinate with no formula stays as it is.
+    fn prescribed(&mut self, motion: &file::Motion) -> Result<[Field; 2]> {
+        if motion.x.is_none() && motion.y.is_none() {
+            return Err(self
+                .places
+                .error("motion.mode", "is \"prescribed\", but no motion is given")
+                .mend("add a formula such as x = \"x + 0.05*sin(pi*x)*sin(20*t)\""));
+        }
+        let given = |value: &Option<Scalar>, name: &str| {
+            Either::Short(value.clone().unwrap_or(Scalar::Formula(name.into())))
+        };
+        let x = self.field(
+            "motion.x",
+            Some(&given(&motion.x, "x")),
+            Varies::InBoth,
+            Extent::Everywhere,
+        )?;
+        let y = match given(&motion.y, "y") {
+            Either::Short(Scalar::Formula(text)) if self.dimension == 1 && text.trim() == "y" => {
+                None
+            }
+            y => Some(y),
+        };
+        Ok([x, self.only_in_2d("motion.y", y.as_ref(), Varies::InBoth, Extent::Everywhere)?])
+    }
+}

@@ -1,0 +1,199 @@
+//! What reading a case has learnt so far, and how a key's value becomes a field.
+
+use super::coordinates::Coordinates;
+use super::document::Places;
+use super::either::Either;
+use super::file::{self, Scalar};
+use super::survey::{Demand, Extent};
+use super::wording::shortened;
+use crate::error::{Error, Result};
+use crate::field::{Expression, Field, Source};
+use crate::formula::FormulaError;
+use crate::mesh::geometry::Point;
+use std::path::{Path, PathBuf};
+
+pub struct Reader {
+    pub places: Places,
+    pub folder: PathBuf,
+    pub dimension: usize,
+    pub coordinates: Coordinates,
+    pub epsg: Option<u16>,
+    pub constants: Vec<(String, f64)>,
+    /// The fields that formulas can name.
+    pub named: Vec<(String, Field)>,
+    pub demands: Vec<Demand>,
+    pub warnings: Vec<String>,
+}
+
+/// What a key's value may vary with.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Varies {
+    InPlace,
+    /// In place, at the one time that `t` stands for.
+    AtOneTime,
+    InTime,
+    InBoth,
+}
+
+impl Reader {
+    pub fn new(places: Places, folder: &Path) -> Self {
+        Self {
+            places,
+            folder: folder.to_owned(),
+            dimension: 2,
+            coordinates: Coordinates::Unstated,
+            epsg: None,
+            constants: Vec::new(),
+            named: Vec::new(),
+            demands: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn warn(&mut self, key: &str, warning: impl std::fmt::Display) {
+        self.warnings.push(format!("{}: {warning}", self.places.of(key)));
+    }
+
+    pub fn labelled(&self, key: &str, source: Source) -> Field {
+        Field::new(source, key, self.places.of(key))
+    }
+
+    /// The path of a file that the key names, which must be there.
+    pub fn path(&self, key: &str, name: &str) -> Result<PathBuf> {
+        let path = self.folder.join(name);
+        if name.is_empty() || matches!(path.try_exists(), Ok(false)) {
+            let mend = if name.contains('\\') {
+                "write the path with `/`"
+            } else {
+                "check the spelling; a path starts from the case file's folder"
+            };
+            return Err(self
+                .places
+                .error(key, format!("names {}, and there is no such file", path.display()))
+                .mend(mend));
+        }
+        Ok(path)
+    }
+
+    /// A field that must be finite over the extent. A missing one is 0.
+    pub fn field(
+        &mut self,
+        key: &str,
+        given: Option<&file::Field>,
+        varies: Varies,
+        extent: Extent,
+    ) -> Result<Field> {
+        let field = self.unchecked(key, given, varies)?;
+        self.demand(Demand { field, extent, not_negative: false })
+    }
+
+    /// Such a field that must not be negative either.
+    pub fn amount(
+        &mut self,
+        key: &str,
+        given: Option<&file::Field>,
+        varies: Varies,
+        extent: Extent,
+    ) -> Result<Field> {
+        let field = self.unchecked(key, given, varies)?;
+        self.demand(Demand { field, extent, not_negative: true })
+    }
+
+    /// Such a field that must be 0 in 1D.
+    pub fn only_in_2d(
+        &mut self,
+        key: &str,
+        given: Option<&file::Field>,
+        varies: Varies,
+        extent: Extent,
+    ) -> Result<Field> {
+        let field = self.field(key, given, varies, extent)?;
+        if self.dimension == 1 && field.constant() != Some(0.0) {
+            Err(self.needs_2d(key))
+        } else {
+            Ok(field)
+        }
+    }
+
+    pub fn needs_2d(&self, key: &str) -> Error {
+        self.places
+            .error(key, "has no meaning in 1D")
+            .mend("remove it, or give `mesh.y` for a 2D mesh")
+    }
+
+    /// A number is checked now; all else waits for the mesh.
+    fn demand(&mut self, demand: Demand) -> Result<Field> {
+        let field = demand.field.clone();
+        match field.constant() {
+            Some(value) => demand.check(value, [0.0; 2], 0.0)?,
+            None => self.demands.push(demand),
+        }
+        Ok(field)
+    }
+
+    pub fn unchecked(
+        &mut self,
+        key: &str,
+        given: Option<&file::Field>,
+        varies: Varies,
+    ) -> Result<Field> {
+        let source = match given {
+            None => Source::Number(0.0),
+            Some(Either::Short(Scalar::Number(value))) => Source::Number(*value),
+            Some(Either::Short(Scalar::Formula(text))) => return self.formula(key, text, varies),
+            Some(Either::Long(data)) => self.data(key, data, varies)?,
+        };
+        Ok(self.labelled(key, source))
+    }
+
+    pub fn formula(&mut self, key: &str, text: &str, varies: Varies) -> Result<Field> {
+        let expression = Expression::parse(text, &self.constants, &self.named)
+            .map_err(|error| self.bad_formula(key, text, error))?;
+        if self.dimension == 1 && expression.uses_y() {
+            self.warn(
+                key,
+                format!("`{key}` uses y, which is 0 in 1D; give `mesh.y` for a 2D mesh"),
+            );
+        }
+        let field = self.labelled(key, Source::Expression(expression));
+        match varies {
+            Varies::InPlace if field.depends_on_time() => Err(self
+                .places
+                .error(key, "cannot change in time")
+                .mend("write the formula without `t`")),
+            Varies::InTime if field.depends_on_place() => Err(self
+                .places
+                .error(key, "is a total, and cannot vary with the place")
+                .mend("write the formula in `t` alone")),
+            _ => Ok(field),
+        }
+    }
+
+    pub fn bad_formula(&self, key: &str, text: &str, error: FormulaError) -> Error {
+        let looks_like_file = text
+            .rsplit_once('.')
+            .is_some_and(|(_, end)| end.len() > 1 && end.bytes().all(|c| c.is_ascii_alphabetic()));
+        let mend = if looks_like_file {
+            format!("to read a file, write {{ file = \"{}\" }}", shortened(text))
+        } else if key.starts_with("bed.") && error.problem.contains("`B`") {
+            "`B` is the bed itself; use it outside [bed]".into()
+        } else {
+            error.mend
+        };
+        let problem =
+            format!("= \"{}\": {}, at character {}", shortened(text), error.problem, error.column);
+        self.places.error(key, problem).mend(mend)
+    }
+
+    /// In metres.
+    pub fn point(&self, key: &str, given: &[f64]) -> Result<Point> {
+        match (self.dimension, given) {
+            (1, &[x] | &[x, 0.0]) => Ok([x, 0.0]),
+            (1, _) => Err(self.places.error(key, "is not a point of a 1D mesh").mend("write [x]")),
+            (_, &[x, y]) => {
+                self.coordinates.to_metres([x, y]).map_err(|error| error.at(self.places.of(key)))
+            }
+            _ => Err(self.places.error(key, "is not a point of a 2D mesh").mend("write [x, y]")),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The sections that describe the water and what acts on it: bed, physics, initial and exact.
+
+use super::Quantity;
+use super::either::Either;
+use super::file::{self, Scalar};
+use super::reader::{Reader, Varies};
+use super::survey::Extent;
+use crate::error::Result;
+use crate::field::{Field, Source, Tin};
+use crate::formats::MeshFile;
+use crate::problem::{Flow, Height, Inflow, Initial, Physics};
+
+const ELEVATION: &str = "bed.elevation";
+const MOST_INFLOWS: usize = 10_000;
+
+impl Reader {
+    /// From here on, formulas can use `B`.
+    pub(super) fn bed(&mut self, bed: &file::Bed, mesh: Option<MeshFile>) -> Result<Field> {
+        let has_relief = mesh.iter().flat_map(|mesh| &mesh.elevation).flatten().any(|&z| z != 0.0);
+        let elevation = match &bed.elevation {
+            Either::Short(Scalar::Formula(text)) if text == "mesh" => {
+                if !has_relief {
+                    self.warn(ELEVATION, "the mesh file's own bed is 0 everywhere");
+                }
+                self.bed_of(mesh)?
+            }
+            given => {
+                if has_relief && !self.places.is_given(ELEVATION) {
+                    self.warn("mesh.file", format!("the bed is flat, though the mesh file has its own; set `{ELEVATION} = \"mesh\"` to use it"));
+                }
+                self.field(ELEVATION, Some(given), Varies::InPlace, Extent::Everywhere)?
+            }
+        };
+        let raise =
+            self.field("bed.raise", bed.raise.as_ref(), Varies::InPlace, Extent::Everywhere)?;
+        let bed = elevation.plus(&raise);
+        self.named.push(("B".into(), bed.clone()));
+        Ok(bed)
+    }
+
+    fn bed_of(&self, mesh: Option<MeshFile>) -> Result<Field> {
+        let Some(MeshFile { mut vertices, elevation: Some(elevation), triangles, .. }) = mesh
+        else {
+            return Err(self
+                .places
+                .error(ELEVATION, "is \"mesh\", but this mesh has no bed of its own")
+                .mend("give a number, a formula or { file = ... }"));
+        };
+        vertices.iter_mut().for_each(|vertex| *vertex = self.coordinates.project(*vertex));
+        Ok(self.labelled(ELEVATION, Source::Tin(Tin::new(&vertices, &elevation, &triangles))))
+    }
+
+    pub(super) fn physics(&mut self, physics: &file::Physics) -> Result<Physics> {
+        let wind = physics.wind.items();
+        if !(self.dimension..=2).contains(&wind.len()) {
+            return Err(self
+                .places
+                .error("physics.wind", "is not a vector")
+                .mend("write [along x, along y]"));
+        }
+        if physics.inflows.len() > MOST_INFLOWS {
+            return Err(self
+                .places
+                .error("physics.inflows", format!("is past the limit of {MOST_INFLOWS}"))
+                .mend("use `rain` with regions"));
+        }
+        Ok(Physics {
+            gravity: physics.gravity,
+            manning: self.amount(
+                "physics.manning",
+                Some(&physics.manning),
+                Varies::InPlace,
+                Extent::Everywhere,
+            )?,
+            coriolis: self.only_in_2d(
+                "physics.coriolis",
+                Some(&physics.coriolis),
+                Varies::InPlace,
+                Extent::Everywhere,
+            )?,
+            rain: self.amount(
+                "physics.rain",
+                Some(&physics.rain),
+                Varies::InBoth,
+                Extent::Everywhere,
+            )?,
+            wind: [
+                self.field("physics.wind[0]", wind.first(), Varies::InBoth, Extent::Everywhere)?,
+                self.only_in_2d(
+                    "physics.wind[1]",
+                    wind.get(1),
+                    Varies::InBoth,
+                    Extent::Everywhere,
+                )?,
+            ],
+            inflows: physics
+                .inflows
+                .iter()
+                .enumerate()
+                .map(|(index, inflow)| self.inflow(index, inflow))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    fn inflow(&mut self, index: usize, inflow: &file::Inflow) -> Result<Inflow> {
+        let [at, radius, q] =
+            ["at", "radius", "q"].map(|name| format!("physics.inflows[{index}].{name}"));
+        self.places.positive(&radius, Some(inflow.radius))?;
+        Ok(Inflow {
+            at: self.point(&at, inflow.at.items())?,
+            radius: inflow.radius,
+            q: self.amount(&q, Some(&inflow.q), Varies::InTime, Extent::Everywhere)?,
+        })
+    }
+
+    pub(super) fn initial(&mut self, initial: &file::Initial) -> Result<Initial> {
+        let one_height = "give either the level `eta` or the depth `h`";
+        let water = match (&initial.eta, &initial.h) {
+            (Some(eta), None) => Height::Level(self.field(
+                "initial.eta",
+                Some(eta),
+                Varies::AtOneTime,
+                Extent::AtStart,
+            )?),
+            (None, Some(h)) => Height::Depth(self.amount(
+                "initial.h",
+                Some(h),
+                Varies::AtOneTime,
+                Extent::AtStart,
+            )?),
+            (None, None) => {
+                return Err(self.places.error("initial", "has no water").mend(one_height));
+            }
+            _ => {
+                return Err(self
+                    .places
+                    .error("initial.h", "does not go with `initial.eta`")
+                    .mend(one_height));
+            }
+        };
+        let velocity = self.vector(["initial.u", "initial.v"], [&initial.u, &initial.v])?;
+        let discharge = self.vector(["initial.hu", "initial.hv"], [&initial.hu, &initial.hv])?;
+        // A zero is the same either way, so `--set initial.hu=1` works on a case with `u = 0`.
+        let moving =
+            |vector: &[Field; 2]| vector.iter().position(|part| part.constant() != Some(0.0));
+        let flow = match (moving(&velocity), moving(&discharge)) {
+            (_, None) => Flow::Velocity(velocity),
+            (None, _) => Flow::Discharge(discharge),
+            (Some(velocity), Some(discharge)) => {
+                let problem = format!("does not go with `initial.{}`", ["u", "v"][velocity]);
+                let mend = "give either the velocity `u`, `v` or the discharge `hu`, `hv`";
+                return Err(self
+                    .places
+                    .error(["initial.hu", "initial.hv"][discharge], problem)
+                    .mend(mend));
+            }
+        };
+        Ok(Initial { water, flow })
+    }
+
+    fn vector(&mut self, keys: [&str; 2], [x, y]: [&Option<file::Field>; 2]) -> Result<[Field; 2]> {
+        Ok([
+            self.field(keys[0], x.as_ref(), Varies::AtOneTime, Extent::AtStart)?,
+            self.only_in_2d(keys[1], y.as_ref(), Varies::AtOneTime, Extent::AtStart)?,
+        ])
+    }
+
+    pub(super) fn exact(&mut self, exact: &file::Exact) -> Result<Vec<(Quantity, Field)>> {
+        if self.dimension == 1 && exact.hv.is_some() {
+            return Err(self.needs_2d("exact.hv"));
+        }
+        [
+            (Quantity::Eta, &exact.eta),
+            (Quantity::H, &exact.h),
+            (Quantity::Hu, &exact.hu),
+            (Quantity::Hv, &exact.hv),
+        ]
+        .into_iter()
+        .filter(|(_, given)| given.is_some())
+        .map(|(quantity, given)| {
+            let key = format!("exact.{}", quantity.name());
+            Ok((quantity, self.field(&key, given.as_ref(), Varies::AtOneTime, Extent::AtEnd)?))
+        })
+        .collect()
+    }
+}
