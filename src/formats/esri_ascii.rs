@@ -2,13 +2,10 @@
 
 use std::fmt::Write;
 
-use super::raster::{Raster, unless_void};
+use super::raster::{NODATA, Raster, unless_void};
 use super::scanner::Scanner;
 use super::text::{self, quote};
 use crate::error::{Error, Result};
-
-/// Also what the format assumes where a header names none.
-const NODATA: f64 = -9999.0;
 
 #[derive(Default)]
 struct Header {

@@ -2,6 +2,8 @@
 
 use crate::error::{Error, Result};
 
+/// The customary mark of a void, assumed where a file names none.
+pub(super) const NODATA: f64 = -9999.0;
 /// 4 GB of values.
 const MOST_CELLS: u64 = 500_000_000;
 

@@ -9,7 +9,7 @@ use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
-use super::raster::{Raster, unless_void};
+use super::raster::{NODATA, Raster, unless_void};
 use super::{Beside, text};
 use crate::error::{Error, Result};
 pub use write::encode;
@@ -148,7 +148,7 @@ impl Meaning {
             text::number(rest.split(['>', '<']).nth(1)?.trim())
         };
         Ok(Self {
-            nodata: nodata.unwrap_or(f64::NAN),
+            nodata: nodata.unwrap_or(NODATA),
             scale: item("scale").unwrap_or(1.0),
             offset: item("offset").unwrap_or(0.0),
         })

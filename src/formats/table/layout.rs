@@ -76,7 +76,9 @@ fn header(above: &[Line], separator: Separator, width: usize) -> Option<(usize, 
         X_NAMES.iter().chain(&["t", "time"]).any(|&known| known == name)
     };
     let is_wordy = |names: &[String]| {
-        names.iter().filter(|name| name.starts_with(char::is_alphabetic)).count() >= width.min(2)
+        let is_word =
+            |name: &&String| name.starts_with(char::is_alphabetic) && !name.ends_with(':');
+        names.iter().filter(is_word).count() >= width.min(2)
     };
     let known = found.clone().find(|(_, names)| names.iter().any(is_known));
     known.or_else(|| found.find(|(_, names)| is_wordy(names)))

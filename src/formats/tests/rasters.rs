@@ -107,6 +107,18 @@ fn mistakes_in_grids_name_their_line() {
 }
 
 #[test]
+fn a_bare_tiff_needs_its_world_file() {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut bytes).unwrap();
+    let values = [1.5, 2.0, 3.0, 4.0, -9999.0, 6.0];
+    encoder.write_image::<tiff::encoder::colortype::Gray32Float>(3, 2, &values).unwrap();
+    let mut bytes = bytes.into_inner();
+    assert_refused(grid(&bytes, ""), "does not say where it lies");
+    bytes.extend(b"--beside--\n10\n0\n0\n-10\n105\n215\n");
+    assert_same(grid(bytes, "tfw").unwrap(), sample(None));
+}
+
+#[test]
 fn a_tiff_that_promises_too_much_is_refused() {
     let mut bytes = seed("geotiff/plain.tif");
     // The directory's first entry is the width.

@@ -53,6 +53,7 @@ fn a_table_keeps_its_header_and_lines() {
     assert_eq!(table.column(&["x"]), Some(0));
     assert_eq!(table.header, ["X (m)", "water level"]);
     assert_eq!((table.rows, table.lines), (vec![vec![1.0, 2.0], vec![3.0, 4.0]], vec![4, 5]));
+    assert!(read_with(read_table, "Source: survey\n1,2", "").unwrap().header.is_empty());
     assert_refused(read_with(read_table, "x\n0,5\n1,5", ""), "decimal commas");
 }
 
