@@ -2,15 +2,21 @@
 
 mod case;
 mod cli;
+mod dg;
 mod element;
 mod error;
 mod field;
 mod formats;
 mod formula;
 mod mesh;
+mod motion;
+mod moving_mesh;
 mod output;
 mod parallel;
+mod physics;
 mod problem;
+mod simd;
+mod solver;
 
 #[doc(hidden)]
 pub use cli::main as command_line;

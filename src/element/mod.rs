@@ -5,5 +5,9 @@
 
 pub mod basis;
 mod polynomials;
+mod quadrature;
+mod tables;
 
 pub use polynomials::{Polynomials, Shape, Water};
+pub use quadrature::{MAX_POINTS, Rule};
+pub use tables::{Column, Element, Simplex};

@@ -48,6 +48,13 @@ impl ExactSum {
         }
     }
 
+    pub fn plus(mut self, other: Self) -> Self {
+        self.digits.iter_mut().zip(other.digits).for_each(|(digit, other)| *digit += other);
+        self.out_of_range |= other.out_of_range;
+        self.carry();
+        self
+    }
+
     pub fn value(mut self) -> f64 {
         if self.out_of_range != 0 {
             return f64::NAN;

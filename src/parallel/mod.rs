@@ -2,7 +2,17 @@
 
 mod comm;
 mod exact_sum;
+mod ghosts;
+mod halo;
+mod lists;
+pub mod partition;
+mod piece;
 pub mod runtime;
+mod subdomain;
 
 pub use comm::Comm;
 pub use exact_sum::ExactSum;
+pub use halo::{Halo, Route};
+pub use lists::Lists;
+pub use piece::Piece;
+pub use subdomain::{Link, Slot, Subdomain};

@@ -1,0 +1,164 @@
+//! The metric tensor at the nodes: the mesh should be uniform when measured in it.
+
+use super::assembly::Assembly;
+use super::regularisation::{self, inverse_root};
+use super::symmetric::Symmetric;
+use super::{Settings, smoothing};
+use crate::moving_mesh::MovingMesh;
+use crate::parallel::ExactSum;
+use crate::simd::{BLOCK, Kernel, Lanes, Real, Row};
+
+pub struct Metric {
+    /// Right at the live nodes.
+    pub tensors: Vec<[f64; 3]>,
+    spare: [Vec<[f64; 3]>; 2],
+}
+
+impl Metric {
+    pub fn new(assembly: &Assembly) -> Self {
+        Self {
+            tensors: assembly.node_table(),
+            spare: [assembly.node_table(), assembly.node_table()],
+        }
+    }
+
+    /// Uses up the Hessians. Collective.
+    pub fn build(
+        &mut self,
+        mesh: &MovingMesh,
+        assembly: &mut Assembly,
+        settings: &Settings,
+        hessians: &mut [[f64; 6]],
+        alpha: &mut [f64; 2],
+    ) {
+        let (instructions, dimension) = (mesh.instructions, mesh.dimension());
+        regularisation::solve(mesh, assembly, hessians, settings.is_published, alpha);
+        let mut largest = [Row([1.0; BLOCK]); 2];
+        for first in assembly.live_blocks() {
+            instructions.run(&mut Optimal {
+                tensors: &mut hessians[first..],
+                alpha: *alpha,
+                dimension,
+                largest: &mut largest,
+            });
+        }
+        let largest = assembly.comm.max(largest.map(|row| row.largest()));
+        // A field with no signal is dropped, or its flat metric would mask the other's.
+        let weights = [(1.0, 0), (settings.delta, 1)]
+            .map(|(weight, f)| if alpha[f] > 0.0 { weight / largest[f] } else { 0.0 });
+
+        let mut sums = [ExactSum::default(); 2];
+        self.tensors.fill([0.0; 3]);
+        for first in assembly.live_blocks() {
+            let mut kernel = Intersect {
+                pairs: &hessians[first..],
+                weights,
+                beta: settings.beta,
+                dimension,
+                tensors: &mut self.tensors[first..],
+                density: Row::ZERO,
+            };
+            instructions.run(&mut kernel);
+            for (density, &share) in kernel.density.0.iter().zip(&assembly.counted_shares[first..])
+            {
+                sums[0].add(density * share);
+                sums[1].add(share);
+            }
+        }
+        if let Some(refinement) = settings.refinement {
+            let [mass, area] = assembly.comm.sum(sums).map(ExactSum::value);
+            let scale = (area / mass).powi(2 / dimension as i32);
+            for first in assembly.live_blocks() {
+                instructions.run(&mut Bound {
+                    tensors: &mut self.tensors[first..],
+                    scale,
+                    ceiling: refinement * refinement,
+                });
+            }
+        }
+        smoothing::smooth(mesh, assembly, &mut self.tensors, &mut self.spare, settings.smoothing);
+    }
+}
+
+/// `det(I + |H| / alpha)^(-1 / (d + 4)) (I + |H| / alpha)`, which minimises the L2 error of
+/// linear interpolation; and each field's largest entry.
+struct Optimal<'a> {
+    tensors: &'a mut [[f64; 6]],
+    alpha: [f64; 2],
+    dimension: usize,
+    largest: &'a mut [Row; 2],
+}
+
+impl Kernel for Optimal<'_> {
+    #[inline(always)]
+    fn run<V: Real>(&mut self, lanes: Lanes<V>) {
+        let mut pair = Symmetric::pair(lanes.load_entries(self.tensors));
+        for field in 0..2 {
+            let inverse_alpha =
+                if self.alpha[field] > 0.0 { self.alpha[field].recip() } else { 0.0 };
+            let scaled = pair[field].scaled(lanes.splat(inverse_alpha));
+            // Round-off must not cancel the weak direction of a very strong, straight front.
+            let regular = scaled.plus(Symmetric::isotropic(scaled.trace() * 1e-8 + 1.0));
+            let determinant = if self.dimension == 1 { regular.xx } else { regular.determinant() };
+            let metric = regular.scaled(inverse_root(determinant, self.dimension));
+            pair[field] =
+                if self.dimension == 1 { Symmetric::isotropic(metric.xx) } else { metric };
+            lanes.raise(&mut self.largest[field], pair[field].xx.max(pair[field].yy));
+        }
+        let [a, b] = pair;
+        lanes.store_entries(self.tensors, [a.xx, a.xy, a.yy, b.xx, b.xy, b.yy]);
+    }
+}
+
+struct Intersect<'a> {
+    pairs: &'a [[f64; 6]],
+    weights: [f64; 2],
+    /// A soft ceiling on the trace.
+    beta: Option<f64>,
+    dimension: usize,
+    tensors: &'a mut [[f64; 3]],
+    density: Row,
+}
+
+impl Kernel for Intersect<'_> {
+    #[inline(always)]
+    fn run<V: Real>(&mut self, lanes: Lanes<V>) {
+        let [first, second] = Symmetric::pair(lanes.load_entries(self.pairs));
+        let (first, second) = (
+            first.scaled(lanes.splat(self.weights[0])),
+            second.scaled(lanes.splat(self.weights[1])),
+        );
+        let mut metric = match (self.weights[0] > 0.0, self.weights[1] > 0.0) {
+            (true, true) => first.intersection(second),
+            (true, false) => first,
+            (false, true) => second,
+            (false, false) => Symmetric::isotropic(lanes.splat(1.0)),
+        };
+        if let Some(beta) = self.beta {
+            let ratio = metric.trace() * (0.5 * self.dimension as f64 / beta);
+            metric = metric.scaled((ratio * ratio + 1.0).sqrt().inverse());
+        }
+        lanes.store(&mut self.density, metric.density(self.dimension));
+        lanes.store_entries(self.tensors, metric.array());
+    }
+}
+
+/// Scales the metric to a mean density of 1 and caps its eigenvalues, which bounds how far the
+/// time step can fall.
+struct Bound<'a> {
+    tensors: &'a mut [[f64; 3]],
+    scale: f64,
+    ceiling: f64,
+}
+
+impl Kernel for Bound<'_> {
+    #[inline(always)]
+    fn run<V: Real>(&mut self, lanes: Lanes<V>) {
+        let metric =
+            Symmetric::of(lanes.load_entries(self.tensors)).scaled(lanes.splat(self.scale));
+        let [high, low] = metric.eigenvalues();
+        let bounded =
+            metric.with_eigenvalues([high.capped(self.ceiling), low.capped(self.ceiling)]);
+        lanes.store_entries(self.tensors, bounded.array());
+    }
+}

@@ -1,0 +1,205 @@
+//! Numerical fluxes across a moving edge, whose normal points from left to right.
+//!
+//! Each side is cut down to the water above the higher bed (hydrostatic reconstruction). The
+//! volume term holds the pressure as `-g h grad eta`, so each side's own pressure is taken off
+//! its flux, and still water has none.
+
+use super::inverse_depth;
+use crate::simd::{Mask, Real};
+
+/// The water on one side, in the edge's frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Side<V> {
+    pub depth: V,
+    /// Discharge along the normal.
+    pub normal: V,
+    /// Discharge along the edge.
+    pub tangential: V,
+}
+
+/// A point of an edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Interface<V> {
+    pub left: Side<V>,
+    pub right: Side<V>,
+    /// The right bed less the left.
+    pub step: V,
+    /// The edge's own speed along its normal.
+    pub speed: V,
+}
+
+/// What crosses a unit of edge from left to right, as the left and the right side book it.
+#[derive(Clone, Copy, Debug)]
+pub struct Fluxes<V> {
+    pub mass: [V; 2],
+    pub normal: [V; 2],
+    pub tangential: V,
+    /// How far from the left bed to the right one lies the bed that the edge sweeps: 0 to 1.
+    pub bed_weight: V,
+    /// The fastest wave relative to the edge.
+    pub wave_speed: V,
+}
+
+/// A side after reconstruction.
+struct Starred<V> {
+    depth: V,
+    /// The depth below the step.
+    hidden: V,
+    inverse_depth: V,
+    u: V,
+    v: V,
+    /// `u` relative to the edge.
+    relative: V,
+    celerity: V,
+}
+
+#[inline(always)]
+fn starred<V: Real>(side: Side<V>, rise: V, speed: V, gravity: f64) -> Starred<V> {
+    let whole = side.depth.at_least(0.0);
+    let hidden = rise.at_least(0.0).min(whole);
+    let (depth, inverse_depth) = (whole - hidden, inverse_depth(whole));
+    let (u, v) = (side.normal * inverse_depth, side.tangential * inverse_depth);
+    let celerity = (depth * gravity).sqrt();
+    Starred { depth, hidden, inverse_depth, u, v, relative: u - speed, celerity }
+}
+
+/// The default scheme's flux: HLLC, or Lax-Friedrichs if a `global_speed` is given.
+#[inline(always)]
+pub fn upwind<V: Real>(
+    at: Interface<V>,
+    gravity: f64,
+    global_speed: Option<f64>,
+    moving: bool,
+) -> Fluxes<V> {
+    let zero = at.step.splat(0.0);
+    let left = starred(at.left, at.step, at.speed, gravity);
+    let right = starred(at.right, -at.step, at.speed, gravity);
+    let mut leftward =
+        (left.celerity - left.relative).max(right.celerity - right.relative).max(zero);
+    let mut rightward =
+        (left.celerity + left.relative).max(right.celerity + right.relative).max(zero);
+    let wave_speed = leftward.max(rightward);
+    if let Some(speed) = global_speed {
+        leftward = wave_speed.at_least(speed);
+        rightward = leftward;
+    }
+    let spread = (leftward + rightward).at_least(1e-100).inverse();
+    let (left_share, right_share) = (rightward * spread, leftward * spread);
+    // Each part has its sign exactly, so that round-off never drains an empty side.
+    let from_left = left_share * left.depth * (left.relative + leftward);
+    let from_right = right_share * right.depth * (right.relative - rightward);
+    let mut mass = from_left + from_right;
+    let pressure_jump = (right.depth - left.depth) * (right.depth + left.depth) * (0.5 * gravity);
+    let mut normal =
+        from_left.times_plus(left.u, from_right.times_plus(right.u, right_share * pressure_jump));
+    let mut tangential = match global_speed {
+        Some(_) => from_left.times_plus(left.v, from_right * right.v),
+        None => mass * mass.exceeds(0.0).pick(left.v, right.v),
+    };
+    let mut bed_weight = zero;
+    if moving {
+        // The water below the step is swept up from the side that the edge moves into.
+        let into_right = at.speed.exceeds(0.0);
+        let swept = at.speed * into_right.pick(right.hidden, left.hidden);
+        mass = mass - swept;
+        normal = normal - swept * into_right.pick(right.u, left.u);
+        tangential = tangential - swept * into_right.pick(right.v, left.v);
+        bed_weight = into_right.pick(zero.splat(1.0), zero);
+    }
+    // A step pushes back on the water that runs into it; a trapped film would race otherwise.
+    let (left_push, right_push) =
+        (left.hidden * left.u.max(zero), right.hidden * right.u.min(zero));
+    let normal = [
+        (left_push * left_push).times_plus(left.inverse_depth, normal),
+        (right_push * right_push).times_plus(right.inverse_depth, normal - pressure_jump),
+    ];
+    Fluxes { mass: [mass; 2], normal, tangential, bed_weight, wave_speed }
+}
+
+/// The paper's Lax-Friedrichs flux. With `level`, the left water level, it is the scheme in
+/// `eta`; without, the comparison scheme in `h`.
+#[inline(always)]
+pub fn published<V: Real>(
+    at: Interface<V>,
+    gravity: f64,
+    global_speed: f64,
+    level: Option<V>,
+) -> Fluxes<V> {
+    let left = starred(at.left, at.step, at.speed, gravity);
+    let right = starred(at.right, -at.step, at.speed, gravity);
+    let from_left = left.depth * (left.relative + global_speed) * 0.5;
+    let from_right = right.depth * (right.relative - global_speed) * 0.5;
+    let (starred_mass, depth_jump) = (from_left + from_right, right.depth - left.depth);
+    let (mass, pressure_jump) = match level {
+        Some(level) => {
+            let level_jump = at.right.depth - at.left.depth + at.step;
+            let swept = at.speed * (left.hidden + right.hidden);
+            let mass = starred_mass - (swept + (level_jump - depth_jump) * global_speed) * 0.5;
+            // The jump of `h* eta - eta^2 / 2`.
+            let jump =
+                level * (depth_jump - level_jump) + level_jump * (right.depth - level_jump * 0.5);
+            ([mass; 2], jump * gravity)
+        }
+        None => (
+            [starred_mass - at.speed * left.hidden, starred_mass - at.speed * right.hidden],
+            depth_jump * (right.depth + left.depth) * (0.5 * gravity),
+        ),
+    };
+    let advected = from_left * left.u + from_right * right.u;
+    Fluxes {
+        mass,
+        normal: [advected + pressure_jump * 0.5, advected - pressure_jump * 0.5],
+        tangential: from_left * left.v + from_right * right.v,
+        bed_weight: at.step.splat(0.5),
+        wave_speed: at.step.splat(global_speed),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+
+    const G: f64 = 9.81;
+
+    fn all_fluxes(at: Interface<f64>) -> [Fluxes<f64>; 4] {
+        [
+            upwind(at, G, None, true),
+            upwind(at, G, Some(9.0), true),
+            published(at, G, 9.0, Some(at.left.depth + 0.3)),
+            published(at, G, 9.0, None),
+        ]
+    }
+
+    #[test]
+    fn equal_sides_give_the_exact_flux() {
+        let side = Side { depth: 2.0, normal: 3.0, tangential: -1.0 };
+        for flux in all_fluxes(Interface { left: side, right: side, step: 0.0, speed: 0.5 }) {
+            let found =
+                [flux.mass[0], flux.mass[1], flux.normal[0], flux.normal[1], flux.tangential];
+            assert_abs_diff_eq!(&found[..], &[2.0, 2.0, 3.0, 3.0, -1.0][..], epsilon = 1e-14);
+        }
+    }
+
+    #[test]
+    fn a_lake_over_a_step_has_no_flux() {
+        let still = |depth| Side { depth, normal: 0.0, tangential: 0.0 };
+        for flux in
+            all_fluxes(Interface { left: still(2.0), right: still(0.5), step: 1.5, speed: 0.0 })
+        {
+            assert_eq!((flux.mass, flux.normal), ([0.0; 2], [0.0; 2]));
+        }
+    }
+
+    #[test]
+    fn an_empty_side_loses_nothing() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..10_000 {
+            let [depth, normal, step, speed] = [0; 4].map(|_| 4.0 * random.f64() - 2.0);
+            let left = Side { depth: 0.0, normal: 0.0, tangential: 0.0 };
+            let right = Side { depth: depth.abs(), normal, tangential: 0.0 };
+            assert!(upwind(Interface { left, right, step, speed }, G, None, true).mass[0] <= 0.0);
+        }
+    }
+}
