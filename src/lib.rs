@@ -16,8 +16,14 @@ mod parallel;
 mod physics;
 mod problem;
 mod simd;
+mod simulation;
 mod solver;
 
+pub use case::Case;
 #[doc(hidden)]
 pub use cli::main as command_line;
+pub use element::Water;
 pub use error::{Error, ErrorKind, Result};
+pub use output::Existing;
+pub use output::summary::{Moment, Norms, Seconds, Status, Summary, Volume};
+pub use simulation::{Step, run};

@@ -1,5 +1,10 @@
 //! The command line: arguments in, messages out.
 
+mod case_args;
+mod check;
+mod progress;
+mod run;
+mod schema;
 mod words;
 
 use std::io::Write;
@@ -32,6 +37,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
+    Check(check::Args),
+    Schema(schema::Args),
     /// Print a script that completes this program's arguments in a shell
     #[command(after_help = "Example:\n  source <(shoalmesh completions bash)")]
     Completions {
@@ -69,6 +77,9 @@ fn exit_status() -> u8 {
 
 fn execute(command: Command) -> Result<u8> {
     match command {
+        Command::Run(args) => run::run(args),
+        Command::Check(args) => check::run(args).map(|()| DONE),
+        Command::Schema(args) => alone(|| schema::run(args)),
         Command::Completions { shell } => alone(|| {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "shoalmesh", &mut script);

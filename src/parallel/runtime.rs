@@ -35,9 +35,9 @@ pub fn take_turn() -> MutexGuard<'static, ()> {
 }
 
 fn initialise() {
-    // We use no shared file pointers. OpenMPI's take a machine-wide semaphore named after the
-    // file, which a killed run can leave locked for every later one.
-    set_default("OMPI_MCA_sharedfp", "^sm,lockedfile,individual");
+    // Prefer ROMIO. OpenMPI's own MPI-IO takes a machine-wide semaphore named after the file,
+    // which a killed run can leave locked for every later one.
+    set_default("OMPI_MCA_io_ompio_priority", "1");
     if !launched() {
         // Alone there is no daemon to start and no network to probe: 0.03 s instead of 0.3 s.
         set_default("OMPI_MCA_ess_singleton_isolated", "1");

@@ -1,0 +1,87 @@
+//! `shoalmesh check`.
+
+use super::case_args::CaseArgs;
+use super::words::{bytes, count, number};
+use crate::Result;
+use crate::case::Case;
+use crate::parallel::runtime;
+use crate::problem::{Condition, Motion};
+use crate::simulation::Forecast;
+
+/// Read and check a case without stepping, and say what its run will take
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  shoalmesh check dam/case.toml --set 'mesh.cells=[320,200]'")]
+pub struct Args {
+    #[command(flatten)]
+    case: CaseArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let comm = runtime::start();
+    let case = args.case.load(&comm)?;
+    let forecast = Forecast::of(&comm, &case)?;
+    let mut rows = setting(&case, &forecast);
+    rows.extend(cost(&case, &forecast, comm.size()));
+    let table: String = rows.iter().map(|(name, value)| format!("  {name:<17}{value}\n")).collect();
+    let text = format!("{}: no mistakes found\n{table}", case.title);
+    comm.on_root(|| super::print(&format!("{text}Next: shoalmesh run {}\n", args.case.typed())))
+}
+
+fn setting(case: &Case, forecast: &Forecast) -> Vec<(&'static str, String)> {
+    let (problem, start) = (&case.problem, &forecast.start);
+    let (kind, area, volume) = match problem.shape.dimension {
+        1 => ("interval", "m", "m2"),
+        _ => ("triangle", "m2", "m3"),
+    };
+    let motion = match problem.motion {
+        Motion::Fixed => "fixed",
+        Motion::Prescribed(_) => "prescribed",
+        Motion::Adaptive(_) => "adaptive",
+    };
+    let elements = count(forecast.elements, kind);
+    let mut rows = vec![
+        ("elements", format!("{elements} of degree {}, {motion}", problem.shape.degree)),
+        ("least height", format!("{} m", number(start.min_element_height))),
+    ];
+    for (boundary, &sides) in problem.boundaries.iter().zip(&forecast.boundary_sides) {
+        if sides > 0 {
+            let (condition, sides) = (name(&boundary.condition), count(sides, "side"));
+            rows.push(("boundary", format!("{}: {condition}, {sides}", boundary.name)));
+        }
+    }
+    if forecast.periods > 0 {
+        rows.push(("boundary", format!("periodic in {}", count(forecast.periods, "direction"))));
+    }
+    let share = 100.0 * start.wet_area / start.area;
+    rows.push(("wet area", format!("{} {area}, {share:.0} % of all", number(start.wet_area))));
+    rows.push(("volume", format!("{} {volume}", number(start.volume))));
+    rows
+}
+
+fn cost(case: &Case, forecast: &Forecast, ranks: usize) -> Vec<(&'static str, String)> {
+    let end = number(case.problem.end);
+    let steps = match forecast.start.wet_area > 0.0 {
+        true => format!("about {} to t = {end} s, at that time step", number(forecast.steps)),
+        false => "not known: all is dry at the start".to_owned(),
+    };
+    let (memory, disk) = (bytes(forecast.memory_bytes), bytes(forecast.disk_bytes));
+    let mut rows = vec![
+        ("first time step", format!("{} s", number(forecast.time_step.min(case.problem.end)))),
+        ("steps", steps),
+        ("memory", format!("about {memory} on {}", count(ranks, "rank"))),
+        ("disk", format!("about {disk}, with {}", count(forecast.snapshots, "snapshot"))),
+    ];
+    rows.extend(forecast.map_size.map(|[x, y]| ("flood maps", format!("{x} x {y} cells"))));
+    rows
+}
+
+fn name(condition: &Condition) -> &'static str {
+    match condition {
+        Condition::Wall => "wall",
+        Condition::Transmissive => "transmissive",
+        Condition::Level(_) => "level",
+        Condition::Wave(_) => "wave",
+        Condition::Discharge(_) => "discharge",
+        Condition::State { .. } => "state",
+    }
+}

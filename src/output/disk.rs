@@ -1,0 +1,62 @@
+//! Writing that survives a kill, and finds a full disk before it does harm.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io;
+use std::ops::Range;
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Result};
+
+pub fn cannot_write(path: &Path, cause: impl Display) -> Error {
+    Error::run(format!("cannot be written: {cause}"))
+        .at(path.display())
+        .mend("check the disk's free space, your quota and permissions, then go on with --restart")
+}
+
+/// Where a file is written until it is whole. It keeps the extension, which names the format.
+pub fn draft_of(path: &Path) -> PathBuf {
+    path.with_file_name(format!(".draft.{}", path.file_name().unwrap_or_default().display()))
+}
+
+/// Replaces a file in one move, so that a reader or a kill finds the old one or the new.
+pub fn replace(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    let written = write(&draft_of(path));
+    publish(path, written)
+}
+
+/// Gives the draft the file's name if it was written, and else frees its room.
+pub fn publish(path: &Path, written: Result<()>) -> Result<()> {
+    let draft = draft_of(path);
+    let rename = || File::open(&draft)?.sync_all().and_then(|()| fs::rename(&draft, path));
+    let outcome = written.and_then(|()| rename().map_err(|cause| cannot_write(path, cause)));
+    if outcome.is_err() {
+        // The first error is the one to report.
+        let _ = fs::remove_file(&draft);
+    }
+    outcome
+}
+
+pub fn replace_text(path: &Path, text: &str) -> Result<()> {
+    replace(path, |draft| fs::write(draft, text).map_err(|cause| cannot_write(path, cause)))
+}
+
+pub fn remove(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(cannot_write(path, cause)),
+        _ => Ok(()),
+    }
+}
+
+/// Takes the disk space for these bytes now. MPI-IO and HDF5 report a full disk badly: on some
+/// ranks only, or not at all.
+pub fn reserve(file: &File, bytes: Range<u64>) -> io::Result<()> {
+    let (start, length) = (bytes.start as libc::off_t, (bytes.end - bytes.start) as libc::off_t);
+    // SAFETY: the descriptor is open, and the call touches no memory of ours.
+    match unsafe { libc::posix_fallocate(file.as_raw_fd(), start, length) } {
+        // The last two come from an empty range, and from file systems that cannot reserve.
+        0 | libc::EINVAL | libc::EOPNOTSUPP => Ok(()),
+        code => Err(io::Error::from_raw_os_error(code)),
+    }
+}

@@ -1,0 +1,250 @@
+//! `gauges.csv`. Each rank notes the gauges on its own elements at each step, without a message.
+//! Now and then the root merges the notes into rows.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use bytemuck::{Pod, Zeroable};
+
+use super::disk::{self, cannot_write};
+use super::gauge_search::GaugeSearch;
+use super::layout::GAUGES;
+use super::stored::{periodic_shifts, water_at};
+use crate::case::Case;
+use crate::mesh::geometry::{plus, rounded};
+use crate::parallel::Comm;
+use crate::solver::Solver;
+use crate::{Error, Result};
+
+const COLUMNS: [&str; 4] = ["eta", "h", "hu", "hv"];
+const STEPS_BETWEEN_MERGES: usize = 256;
+const READINGS_BETWEEN_MERGES: usize = 100_000;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Reading {
+    /// Counted from the last merge.
+    step: u64,
+    gauge: u64,
+    /// Of several readings, that of the lowest periodic copy and element counts.
+    order: [u32; 2],
+    values: [f64; 4],
+}
+
+/// All gauges at one time. NaN marks a gauge that the mesh has left.
+struct Row {
+    time: f64,
+    values: Vec<f64>,
+}
+
+pub struct Gauges<'a> {
+    comm: &'a Comm,
+    case: &'a Case,
+    path: PathBuf,
+    search: GaugeSearch,
+    /// Of each step since the last merge.
+    times: Vec<f64>,
+    readings: Vec<Reading>,
+    /// The last step merged, on the root.
+    previous: Option<Row>,
+    /// The file has its rows up to this time.
+    written_until: f64,
+}
+
+impl<'a> Gauges<'a> {
+    /// Starts the file, or cuts the one that is there back to the solver's time. Collective.
+    pub fn open(comm: &'a Comm, folder: &Path, case: &'a Case, solver: &Solver) -> Result<Self> {
+        let path = folder.join(GAUGES);
+        let kept = comm.on_root(|| prepare(&path, &header(case), solver.time()))?;
+        // Prescribed motion may slide a periodic mesh off a gauge, and over one of its copies.
+        let shifts = periodic_shifts(solver.periods()).into_iter();
+        let points = shifts.flat_map(|by| case.output.gauges.iter().map(move |g| plus(g.at, by)));
+        let mut gauges = Self {
+            search: GaugeSearch::new(case.problem.shape.dimension, points, solver),
+            written_until: if kept { solver.time() } else { solver.time().next_down() },
+            times: Vec::new(),
+            readings: Vec::new(),
+            previous: None,
+            comm,
+            case,
+            path,
+        };
+        gauges.observe(solver)?;
+        Ok(gauges)
+    }
+
+    /// Call it after each step. Collective, though it seldom sends anything.
+    pub fn observe(&mut self, solver: &Solver) -> Result<()> {
+        let (step, shape) = (self.times.len() as u64, self.case.problem.shape);
+        let count = self.case.output.gauges.len();
+        self.times.push(solver.time());
+        self.search.find_all(solver, |point, element, at| {
+            let water = water_at(&solver.polynomials(element), shape, at);
+            let (gauge, order) =
+                ((point % count) as u64, [(point / count) as u32, solver.ids()[element]]);
+            let values = [water.eta(), water.h, water.hu, water.hv];
+            self.readings.push(Reading { step, gauge, order, values });
+        });
+        if self.times.len() < STEPS_BETWEEN_MERGES.min(READINGS_BETWEEN_MERGES / count) {
+            Ok(())
+        } else {
+            self.merge(false)
+        }
+    }
+
+    /// Puts all rows so far on the disk. Collective.
+    pub fn flush(&mut self) -> Result<()> {
+        self.merge(true)
+    }
+
+    fn merge(&mut self, durably: bool) -> Result<()> {
+        let mut readings = self.comm.gather(std::mem::take(&mut self.readings));
+        let times = std::mem::take(&mut self.times);
+        self.comm.on_root(|| {
+            let width = COLUMNS.len() * self.case.output.gauges.len();
+            let mut steps: Vec<Row> =
+                times.iter().map(|&time| Row { time, values: vec![f64::NAN; width] }).collect();
+            readings.sort_by_key(|reading| std::cmp::Reverse(reading.order));
+            for Reading { step, gauge, values, .. } in readings {
+                steps[step as usize].values.as_chunks_mut().0[gauge as usize] = values;
+            }
+            self.append(steps, durably).map_err(|cause| cannot_write(&self.path, cause))
+        })
+    }
+
+    fn append(&mut self, steps: Vec<Row>, durably: bool) -> io::Result<()> {
+        let mut file = BufWriter::new(File::options().append(true).open(&self.path)?);
+        for step in steps {
+            let before = self.previous.as_ref().unwrap_or(&step);
+            while let Some(time) = self.next_row_time(step.time) {
+                write_row(&mut file, time, before, &step)?;
+                self.written_until = time;
+            }
+            self.previous = Some(step);
+        }
+        file.flush()?;
+        if durably { file.get_ref().sync_data() } else { Ok(()) }
+    }
+
+    /// The time of the next row, if a step that ends at `now` reaches it.
+    fn next_row_time(&self, now: f64) -> Option<f64> {
+        let next = match self.case.output.gauge_every {
+            None => now,
+            Some(every) => multiple_after(self.written_until, every, self.case.problem.end),
+        };
+        (self.written_until < next && next <= now).then_some(next)
+    }
+}
+
+/// The first multiple of `every` after `time`, as one would write it: 0.3, not 0.30000000000000004.
+fn multiple_after(time: f64, every: f64, end: f64) -> f64 {
+    let multiple = |count: f64| {
+        let tidy = rounded(count * every, 15);
+        if (tidy - end).abs() < 1e-9 * every { end } else { tidy }
+    };
+    let below = (time / every).floor().max(0.0);
+    let mut candidates = [below, below + 1.0].into_iter().map(multiple);
+    candidates.find(|&next| next > time).unwrap_or_else(|| multiple(below + 2.0))
+}
+
+fn write_row(file: &mut impl Write, time: f64, before: &Row, after: &Row) -> io::Result<()> {
+    write!(file, "{time:?}")?;
+    let weight = (time - before.time) / (after.time - before.time);
+    for (&old, &new) in before.values.iter().zip(&after.values) {
+        let value = if time == after.time { new } else { old + weight * (new - old) };
+        if value.is_nan() { write!(file, ",") } else { write!(file, ",{value:?}") }?;
+    }
+    writeln!(file)
+}
+
+fn header(case: &Case) -> String {
+    let mut header = String::from("time");
+    for gauge in &case.output.gauges {
+        for column in COLUMNS {
+            header += &format!(",{}", csv_text(&format!("{}.{column}", gauge.name)));
+        }
+    }
+    header + "\n"
+}
+
+/// One cell, which a spreadsheet does not take for a formula.
+fn csv_text(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    if text.contains([',', '"']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}
+
+/// Leaves a file with the header and the whole rows up to `time`. Says whether it has any.
+fn prepare(path: &Path, header: &str, time: f64) -> Result<bool> {
+    if !path.exists() {
+        return disk::replace_text(path, header).map(|()| false);
+    }
+    let cut = || -> io::Result<Option<bool>> {
+        let file = File::options().read(true).write(true).open(path)?;
+        let (mut reader, mut line) = (BufReader::new(&file), Vec::new());
+        reader.read_until(b'\n', &mut line)?;
+        if line != header.as_bytes() {
+            return Ok(None);
+        }
+        let mut length = 0;
+        while length == 0 || row_time(&line).is_some_and(|row| row <= time) {
+            length += line.len();
+            line.clear();
+            reader.read_until(b'\n', &mut line)?;
+        }
+        file.set_len(length as u64).map(|()| Some(length > header.len()))
+    };
+    cut().map_err(|cause| cannot_write(path, cause))?.ok_or_else(|| {
+        Error::input("has other columns than this case writes")
+            .at(path.display())
+            .mend("move it away: the restart then writes the rows to come in a new file")
+    })
+}
+
+/// `None` for a row that a kill has cut short.
+fn row_time(line: &[u8]) -> Option<f64> {
+    std::str::from_utf8(line).ok()?.strip_suffix('\n')?.split(',').next()?.parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_fall_on_each_multiple_once_and_on_the_end() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let (end, rows) = (10_f64.powf(6.0 * random.f64() - 2.0), random.u32(1..300));
+            let every = end / f64::from(rows);
+            let mut time = 0_f64.next_down();
+            for row in 0..=rows {
+                time = multiple_after(time, every, end);
+                approx::assert_relative_eq!(time, f64::from(row) * every, max_relative = 1e-14);
+            }
+            assert_eq!(time, end);
+        }
+        assert_eq!(multiple_after(0.2, 0.1, 1.0), 0.3);
+    }
+
+    #[test]
+    fn a_restart_drops_later_and_torn_rows() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(GAUGES);
+        for (time, kept) in [(0.5, "time,a\n0.0,1\n"), (9.0, "time,a\n0.0,1\n1.0,2\n")] {
+            std::fs::write(&path, "time,a\n0.0,1\n1.0,2\n2.0,3").unwrap();
+            assert_eq!(prepare(&path, "time,a\n", time), Ok(true));
+            assert_eq!(std::fs::read_to_string(&path).unwrap(), kept);
+        }
+        assert!(prepare(&path, "time,b\n", 1.0).is_err());
+    }
+
+    #[test]
+    fn names_stay_text() {
+        assert_eq!(csv_text("pier 4.h"), "pier 4.h");
+        assert_eq!(csv_text("=a,\"b\".h"), "\"'=a,\"\"b\"\".h\"");
+    }
+}

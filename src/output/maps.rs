@@ -1,0 +1,254 @@
+//! Flood maps: peaks over every step, at the cell centres of a fixed grid.
+//!
+//! Each rank keeps the tiles of the grid that its elements have covered. All four maps are
+//! maxima, so they merge to the same bits however the mesh was shared out.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::disk;
+use super::layout::MAPS;
+use crate::case::Case;
+use crate::formats::{Raster, write_raster};
+use crate::mesh::Mesh;
+use crate::mesh::geometry::Bounds;
+use crate::mesh::locate::{contains, reference_point};
+use crate::parallel::Comm;
+use crate::physics::DRY_DEPTH;
+use crate::problem::Motion;
+use crate::solver::Solver;
+use crate::{Error, Result};
+
+const MOST_CELLS: f64 = 1e8;
+const TILE_SIDE: usize = 16;
+const TILE_CELLS: usize = TILE_SIDE * TILE_SIDE;
+/// A packed tile is its number, then its cells.
+const PACKED_TILE: usize = 1 + 4 * TILE_CELLS;
+
+/// Depth, level, squared speed, and minus the time of being wet.
+type Peaks = [f64; 4];
+const UNSEEN: Peaks = [f64::NEG_INFINITY; 4];
+
+/// Square cells that cover the mesh. Row 0 is the southernmost.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct MapGrid {
+    /// The south-west corner, relative to the origin.
+    corner: [f64; 2],
+    cell: f64,
+    /// Columns and rows.
+    pub size: [usize; 2],
+}
+
+impl MapGrid {
+    pub fn covering(mesh: &Mesh, cell: f64) -> Result<Self> {
+        let Bounds { low: mut corner, high } = Bounds::around(mesh.vertices.iter().copied());
+        let [columns, rows] = [0, 1].map(|i| ((high[i] - corner[i]) / cell - 1e-9).ceil().max(1.0));
+        if columns * rows > MOST_CELLS {
+            let least = cell * (columns * rows / MOST_CELLS).powf(1.0 / mesh.dimension as f64);
+            let problem = format!("the flood maps would have over {MOST_CELLS:e} cells");
+            return Err(Error::input(problem)
+                .at("output.maxima.cell")
+                .mend(format!("it is in metres: make it larger than {least:.2e}")));
+        }
+        if mesh.dimension == 1 {
+            corner[1] = -0.5 * cell;
+        }
+        Ok(Self { corner, cell, size: [columns as usize, rows as usize] })
+    }
+
+    /// The cell's place in the tiles, laid end to end.
+    fn index(&self, column: usize, row: usize) -> usize {
+        let tile = row / TILE_SIDE * self.size[0].div_ceil(TILE_SIDE) + column / TILE_SIDE;
+        tile * TILE_CELLS + row % TILE_SIDE * TILE_SIDE + column % TILE_SIDE
+    }
+
+    /// Appends each cell whose centre is in the element, with its reference point.
+    fn push_cells(
+        &self,
+        dimension: usize,
+        corners: &[[f64; 2]; 3],
+        cells: &mut Vec<(usize, [f64; 2])>,
+    ) {
+        let (Bounds { low, high }, per_metre) = (Bounds::around(*corners), self.cell.recip());
+        let [columns, rows] = [0, 1].map(|axis| {
+            let count =
+                |at: f64, slack: f64| ((at - self.corner[axis]) * per_metre + 0.5 + slack) as usize;
+            count(low[axis], -1e-6)..count(high[axis], 1e-6).min(self.size[axis])
+        });
+        let centre =
+            |axis: usize, index: usize| self.corner[axis] + (index as f64 + 0.5) * self.cell;
+        for row in rows {
+            for column in columns.clone() {
+                let at = reference_point(dimension, corners, [centre(0, column), centre(1, row)]);
+                if contains(dimension, at) {
+                    cells.push((self.index(column, row), at));
+                }
+            }
+        }
+    }
+}
+
+/// The cells in each local element of a mesh that stands still.
+#[derive(Default)]
+struct Cover {
+    partition: Option<u64>,
+    starts: Vec<usize>,
+    cells: Vec<(usize, [f64; 2])>,
+}
+
+pub struct Maps<'a> {
+    comm: &'a Comm,
+    case: &'a Case,
+    grid: MapGrid,
+    wet_depth: f64,
+    tiles: Tiles,
+    cover: Cover,
+}
+
+/// The depth from which a map counts a place as wet. Unless the case says, it is a thousandth
+/// of the mean depth at the start, within bounds that suit a flume and an ocean. Collective.
+pub fn wet_depth(case: &Case, solver: &Solver) -> f64 {
+    if let Some(given) = case.output.maxima.and_then(|maxima| maxima.arrival_depth) {
+        return given;
+    }
+    let start = solver.statistics();
+    let mean_depth = if start.wet_area > 0.0 { start.volume / start.wet_area } else { 1.0 };
+    (1e-3 * mean_depth).clamp(10.0 * DRY_DEPTH, 0.01)
+}
+
+impl<'a> Maps<'a> {
+    /// `packed` is what [`Self::pack`] gave before a restart, or nothing.
+    pub fn new(
+        comm: &'a Comm,
+        case: &'a Case,
+        grid: MapGrid,
+        wet_depth: f64,
+        packed: &[f64],
+    ) -> Self {
+        let count = grid.size.iter().map(|cells| cells.div_ceil(TILE_SIDE)).product();
+        let mut tiles = Tiles(vec![None; count]);
+        tiles.merge(packed);
+        Self { comm, case, grid, wet_depth, tiles, cover: Cover::default() }
+    }
+
+    /// Call it at the start and after each step.
+    pub fn observe(&mut self, solver: &Solver) {
+        let dimension = self.case.problem.shape.dimension;
+        let fixed = matches!(self.case.problem.motion, Motion::Fixed);
+        let mut cover = std::mem::take(&mut self.cover);
+        if fixed && cover.partition != Some(solver.partitions()) {
+            cover =
+                Cover { partition: Some(solver.partitions()), starts: vec![0], cells: Vec::new() };
+            for element in 0..solver.ids().len() {
+                self.grid.push_cells(dimension, &solver.corners(element), &mut cover.cells);
+                cover.starts.push(cover.cells.len());
+            }
+        }
+        for element in 0..solver.ids().len() {
+            // The first pass takes in dry land too, which tells it from what is off the mesh.
+            if solver.mean_depth(element) <= DRY_DEPTH && solver.steps() > 0 {
+                continue;
+            }
+            let cells = if fixed {
+                &cover.cells[cover.starts[element]..cover.starts[element + 1]]
+            } else {
+                cover.cells.clear();
+                self.grid.push_cells(dimension, &solver.corners(element), &mut cover.cells);
+                &cover.cells
+            };
+            if !cells.is_empty() {
+                self.observe_element(solver, element, cells);
+            }
+        }
+        self.cover = cover;
+    }
+
+    fn observe_element(&mut self, solver: &Solver, element: usize, cells: &[(usize, [f64; 2])]) {
+        let (polynomials, mean_depth) = (solver.polynomials(element), solver.mean_depth(element));
+        for &(cell, at) in cells {
+            let water = polynomials.at(self.case.problem.shape, at);
+            let mut now = UNSEEN;
+            now[0] = water.h.max(0.0);
+            if water.h >= self.wet_depth {
+                // Where the depth dips towards zero inside an element, the discharge need not.
+                let depth = water.h.max(0.2 * mean_depth);
+                let speed_squared = (water.hu * water.hu + water.hv * water.hv) / (depth * depth);
+                now = [water.h, water.eta(), speed_squared, -solver.time()];
+            }
+            self.tiles.raise(cell, now);
+        }
+    }
+
+    /// All ranks' tiles merged, on the root. Collective.
+    pub fn pack(&mut self) -> Vec<f64> {
+        self.merge_on_root();
+        if self.comm.is_root() { self.tiles.pack() } else { Vec::new() }
+    }
+
+    fn merge_on_root(&mut self) {
+        let own = if self.comm.is_root() { Vec::new() } else { self.tiles.pack() };
+        self.tiles.merge(&self.comm.gather(own));
+    }
+
+    /// Writes the four rasters. Collective.
+    pub fn write(&mut self, folder: &Path, origin: [f64; 2]) -> Result<()> {
+        self.merge_on_root();
+        let MapGrid { corner, cell, size: [columns, rows] } = self.grid;
+        let (west, north) = (origin[0] + corner[0], origin[1] + corner[1] + rows as f64 * cell);
+        let finishes: [fn(f64) -> f64; 4] = [|depth| depth, |level| level, f64::sqrt, f64::abs];
+        self.comm.on_root(|| {
+            MAPS.into_iter().enumerate().try_for_each(|(map, name)| {
+                let cells = (0..rows).rev().flat_map(|row| (0..columns).map(move |c| (c, row)));
+                let peaks =
+                    cells.map(|(column, row)| self.tiles.get(self.grid.index(column, row))[map]);
+                let value =
+                    |peak: f64| if peak.is_finite() { finishes[map](peak) } else { f64::NAN };
+                let raster = Raster {
+                    columns,
+                    rows,
+                    transform: [west, cell, 0.0, north, 0.0, -cell],
+                    values: peaks.map(value).collect(),
+                    declares_degrees: false,
+                    epsg: self.case.epsg,
+                };
+                disk::replace(&folder.join(name), |draft| write_raster(draft, &raster))
+            })
+        })
+    }
+}
+
+struct Tiles(Vec<Option<Box<[Peaks; TILE_CELLS]>>>);
+
+impl Tiles {
+    fn get(&self, cell: usize) -> Peaks {
+        self.0[cell / TILE_CELLS].as_ref().map_or(UNSEEN, |tile| tile[cell % TILE_CELLS])
+    }
+
+    fn raise(&mut self, cell: usize, values: Peaks) {
+        let tile = self.0[cell / TILE_CELLS].get_or_insert_with(|| Box::new([UNSEEN; TILE_CELLS]));
+        for (peak, value) in tile[cell % TILE_CELLS].iter_mut().zip(values) {
+            // Adding zero turns -0 into 0, so that the order of two zeros cannot matter.
+            *peak = peak.max(value + 0.0);
+        }
+    }
+
+    fn pack(&self) -> Vec<f64> {
+        let mut packed = Vec::new();
+        for (number, tile) in self.0.iter().enumerate() {
+            if let Some(tile) = tile {
+                packed.push(number as f64);
+                packed.extend(tile.as_flattened());
+            }
+        }
+        packed
+    }
+
+    fn merge(&mut self, packed: &[f64]) {
+        for tile in packed.chunks_exact(PACKED_TILE) {
+            for (cell, &values) in tile[1..].as_chunks().0.iter().enumerate() {
+                self.raise(tile[0] as usize * TILE_CELLS + cell, values);
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Figures for the summary that take all ranks to find. Each has the same bits on any rank count.
+
+use std::collections::BTreeMap;
+
+use xxhash_rust::xxh3::xxh3_128_with_seed;
+
+use super::summary::Norms;
+use crate::Result;
+use crate::case::{Case, Quantity};
+use crate::element::{Shape, Water};
+use crate::field::Field;
+use crate::mesh::geometry::turn;
+use crate::parallel::{Comm, ExactSum};
+use crate::solver::Solver;
+
+const ERROR_POINTS: usize = 21;
+
+/// Where errors are taken: evenly spread reference points, the corners among them.
+pub fn error_points(dimension: usize) -> Vec<[f64; 2]> {
+    if dimension == 1 {
+        return (0..=20).map(|i| [f64::from(i) / 20.0, 0.0]).collect();
+    }
+    (0..=5)
+        .flat_map(|j| (0..=5 - j).map(move |i| [f64::from(i) / 5.0, f64::from(j) / 5.0]))
+        .collect()
+}
+
+/// The user's coordinates of a reference point of a local element.
+pub(super) fn place(solver: &Solver, element: usize, [r, s]: [f64; 2]) -> [f64; 2] {
+    let ([a, b, c], origin) = (solver.corners(element), solver.origin());
+    [0, 1].map(|axis| origin[axis] + ((1.0 - r - s) * a[axis] + r * b[axis] + s * c[axis]))
+}
+
+/// The errors of the present state against `[exact]` at the given time. Collective.
+pub fn errors(
+    comm: &Comm,
+    case: &Case,
+    solver: &Solver,
+    time: f64,
+) -> Result<BTreeMap<String, Norms>> {
+    let measure = |(quantity, exact): &(Quantity, Field)| {
+        let value: fn(&Water) -> f64 = match quantity {
+            Quantity::Eta => Water::eta,
+            Quantity::H => |water| water.h,
+            Quantity::Hu => |water| water.hu,
+            Quantity::Hv => |water| water.hv,
+        };
+        let (sums, largest) =
+            comm.agree(own_error(case.problem.shape, solver, value, exact, time))?;
+        let ([integral, size], [linf]) = (comm.sum(sums), comm.max([largest]));
+        Ok((quantity.name().to_owned(), Norms { l1: integral.value() / size.value(), linf }))
+    };
+    case.exact.iter().map(measure).collect()
+}
+
+/// The integrals of the error and of one over this rank's elements, and the largest error.
+fn own_error(
+    shape: Shape,
+    solver: &Solver,
+    value: fn(&Water) -> f64,
+    exact: &Field,
+    time: f64,
+) -> Result<([ExactSum; 2], f64)> {
+    let points = error_points(shape.dimension);
+    let (mut sums, mut largest) = ([ExactSum::default(); 2], 0.0_f64);
+    for element in 0..solver.ids().len() {
+        let places: [_; ERROR_POINTS] = std::array::from_fn(|i| place(solver, element, points[i]));
+        let mut truths = [0.0; ERROR_POINTS];
+        exact.eval_many(&places.map(|at| at[0]), &places.map(|at| at[1]), time, &mut truths);
+        if let Some(bad) = truths.iter().position(|truth| !truth.is_finite()) {
+            return Err(exact.not_finite(places[bad], time));
+        }
+        let polynomials = solver.polynomials(element);
+        let mut total = 0.0;
+        for (&point, truth) in points.iter().zip(truths) {
+            let error = (value(&polynomials.at(shape, point)) - truth).abs();
+            (total, largest) = (total + error, largest.max(error));
+        }
+        let [a, b, c] = solver.corners(element);
+        let size = match shape.dimension {
+            1 => b[0] - a[0],
+            _ => 0.5 * turn(a, b, c),
+        };
+        sums[0].add(size * total / ERROR_POINTS as f64);
+        sums[1].add(size);
+    }
+    Ok((sums, largest))
+}
+
+/// A hash of the present vertices and coefficients. Collective.
+pub fn digest(comm: &Comm, solver: &Solver) -> String {
+    let hashes = solver.ids().iter().enumerate().map(|(element, &id)| {
+        let (corners, polynomials) = (solver.corners(element), solver.polynomials(element));
+        hash_row(id, &[corners.as_flattened(), polynomials.0.as_flattened()].concat())
+    });
+    join_hashes(comm, hashes)
+}
+
+pub(super) fn hash_row(id: u32, row: &[f64]) -> u128 {
+    xxh3_128_with_seed(bytemuck::cast_slice(row), id.into())
+}
+
+/// Joins the hashes of all ranks' rows, in a way that ignores their order. Collective.
+pub(super) fn join_hashes(comm: &Comm, hashes: impl Iterator<Item = u128>) -> String {
+    let own = hashes.fold(0, u128::wrapping_add);
+    let all = comm.gather(vec![[(own >> 64) as u64, own as u64]]);
+    let whole = all.iter().map(|&[high, low]| u128::from(high) << 64 | u128::from(low));
+    comm.broadcast(0, Some(format!("{:032x}", whole.fold(0, u128::wrapping_add))))
+}
+
+/// The most memory that each rank has held, in bytes; zero where the system does not say.
+/// Collective.
+pub fn peak_memory(comm: &Comm) -> Vec<u64> {
+    // `getrusage` would count the memory of the process that started this one.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    let kilobytes = line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok());
+    comm.broadcast(0, Some(comm.gather(vec![1024 * kilobytes.unwrap_or(0)])))
+}

@@ -1,0 +1,110 @@
+//! Keeps all of a run's outputs in step with each other. Every method is collective.
+
+use super::checkpoint::{Checkpoint, Identity, Record};
+use super::disk;
+use super::folder::Folder;
+use super::gauges::Gauges;
+use super::history::History;
+use super::layout::{CHECKPOINT, SUMMARY};
+use super::maps::{self, MapGrid, Maps};
+use super::solution::Solution;
+use super::summary::{Moment, Seconds, Summary};
+use crate::Result;
+use crate::case::Case;
+use crate::parallel::Comm;
+use crate::solver::Solver;
+
+pub struct Recorder<'a> {
+    comm: &'a Comm,
+    folder: Folder,
+    solution: Solution<'a>,
+    gauges: Option<Gauges<'a>>,
+    maps: Option<Maps<'a>>,
+    record: Record,
+}
+
+impl<'a> Recorder<'a> {
+    /// Takes the folder's files back to the checkpoint, or without one starts them anew.
+    pub fn open(
+        comm: &'a Comm,
+        folder: Folder,
+        case: &'a Case,
+        solver: &Solver,
+        (identity, grid): (Identity, Option<MapGrid>),
+        checkpoint: Option<Checkpoint>,
+    ) -> Result<Self> {
+        let resumed = checkpoint.is_some();
+        let Checkpoint { mut record, maps } = checkpoint.unwrap_or_else(|| {
+            let mut history = History::new();
+            history.observe(solver);
+            let (wet_depth, seconds) = (maps::wet_depth(case, solver), Seconds::default());
+            let case = String::new();
+            let record = Record { identity, case, last_snapshot: 0.0, wet_depth, history, seconds };
+            Checkpoint { record, maps: Vec::new() }
+        });
+        record.case = case.as_run();
+        comm.on_root(
+            || if resumed { disk::remove(&folder.file(SUMMARY)) } else { folder.clear() },
+        )?;
+        comm.on_root(|| folder.write_case(&record.case))?;
+        let solution = Solution::open(comm, folder.path(), case, solver, record.last_snapshot)?;
+        let open_gauges = || Gauges::open(comm, folder.path(), case, solver);
+        let gauges = (!case.output.gauges.is_empty()).then(open_gauges).transpose()?;
+        let mut maps = grid.map(|grid| Maps::new(comm, case, grid, record.wet_depth, &maps));
+        maps.iter_mut().for_each(|maps| maps.observe(solver));
+        let mut recorder = Self { comm, folder, solution, gauges, maps, record };
+        if recorder.solution.last_time().is_none() {
+            recorder.snapshot(solver)?;
+        }
+        Ok(recorder)
+    }
+
+    /// Call it after each step.
+    pub fn observe(&mut self, solver: &Solver) -> Result<()> {
+        self.record.history.observe(solver);
+        self.maps.iter_mut().for_each(|maps| maps.observe(solver));
+        self.gauges.iter_mut().try_for_each(|gauges| gauges.observe(solver))
+    }
+
+    /// Stores a snapshot that the case asks for.
+    pub fn snapshot(&mut self, solver: &Solver) -> Result<()> {
+        self.solution.store(solver)?;
+        self.record.last_snapshot = solver.time();
+        self.flush_gauges()
+    }
+
+    fn flush_gauges(&mut self) -> Result<()> {
+        self.gauges.iter_mut().try_for_each(Gauges::flush)
+    }
+
+    pub fn has_checkpoint(&self) -> Result<bool> {
+        self.comm.on_root(|| Ok(self.folder.file(CHECKPOINT).exists()))
+    }
+
+    pub fn checkpoint(&mut self, solver: &Solver, seconds: Seconds) -> Result<()> {
+        // A checkpoint vouches for all output before it.
+        self.flush_gauges()?;
+        let maps = self.maps.as_mut().map(Maps::pack).unwrap_or_default();
+        let checkpoint = Checkpoint { record: Record { seconds, ..self.record.clone() }, maps };
+        checkpoint.write(self.comm, &self.folder.file(CHECKPOINT), solver)
+    }
+
+    /// Completes the files. A run that ends early gets a last snapshot, which a restart drops.
+    pub fn close(&mut self, solver: &Solver) -> Result<()> {
+        self.flush_gauges()?;
+        if self.solution.last_time() != Some(solver.time()) {
+            self.solution.store(solver)?;
+        }
+        self.solution.list()?;
+        self.maps.iter_mut().try_for_each(|maps| maps.write(self.folder.path(), solver.origin()))
+    }
+
+    pub fn history(&self, solver: &Solver) -> Vec<Moment> {
+        self.record.history.until_now(solver)
+    }
+
+    pub fn write_summary(&self, summary: &Summary) -> Result<()> {
+        let json = || serde_json::to_string_pretty(summary).expect("plain data serialises") + "\n";
+        self.comm.on_root(|| disk::replace_text(&self.folder.file(SUMMARY), &json()))
+    }
+}

@@ -1,0 +1,62 @@
+//! Wall time by phase.
+
+use std::time::Instant;
+
+use crate::output::summary::Seconds;
+use crate::parallel::Comm;
+use crate::solver::Solver;
+
+pub struct Clock {
+    started: Instant,
+    /// This rank's, in this job.
+    own: Seconds,
+    /// What led to the checkpoint that this job went on from.
+    earlier: Seconds,
+    /// The mover's time on the first mesh, which belongs to the set-up.
+    motion_in_setup: f64,
+}
+
+impl Clock {
+    /// Call it as the set-up ends.
+    pub fn new(started: Instant, earlier: Seconds, solver: &Solver) -> Self {
+        let own = Seconds { setup: started.elapsed().as_secs_f64(), ..Seconds::default() };
+        Self { started, own, earlier, motion_in_setup: solver.motion_seconds() }
+    }
+
+    /// Seconds since this job began.
+    pub fn elapsed(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    pub fn stepping<T>(&mut self, comm: &Comm, work: impl FnOnce() -> T) -> T {
+        let before = comm.seconds();
+        let result = timed(&mut self.own.stepping, work);
+        self.own.communication += comm.seconds() - before;
+        result
+    }
+
+    pub fn output<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        timed(&mut self.own.output, work)
+    }
+
+    /// Collective.
+    pub fn seconds(&self, comm: &Comm, solver: &Solver) -> Seconds {
+        let Self { own, earlier, .. } = self;
+        let [total, setup, stepping, motion, communication, output] = comm.max([
+            earlier.total + self.elapsed(),
+            earlier.setup + own.setup,
+            earlier.stepping + own.stepping,
+            earlier.motion + (solver.motion_seconds() - self.motion_in_setup),
+            earlier.communication + own.communication,
+            earlier.output + own.output,
+        ]);
+        Seconds { total, setup, stepping, motion, communication, output }
+    }
+}
+
+fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *seconds += start.elapsed().as_secs_f64();
+    result
+}

@@ -1,0 +1,97 @@
+//! All that comes before the first step. No result is touched until the input has proved good.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::Run;
+use super::clock::Clock;
+use crate::case::Case;
+use crate::mesh::Mesh;
+use crate::mesh::geometry::rounded;
+use crate::output::layout::CHECKPOINT;
+use crate::output::{Checkpoint, Existing, Folder, Identity, MapGrid, Recorder, measures};
+use crate::parallel::Comm;
+use crate::solver::Solver;
+use crate::{Error, Result};
+
+impl<'a> Run<'a> {
+    pub(super) fn set_up(
+        started: Instant,
+        comm: &'a Comm,
+        case: &'a Case,
+        path: &Path,
+        existing: Existing,
+    ) -> Result<Self> {
+        // A folder that is taken is refused before the long work; a new one is made after it.
+        let claim = || Folder::claim(comm, path, existing);
+        let folder = comm.on_root(|| Ok(path.exists()))?.then(claim).transpose()?;
+        let (mut solver, (identity, grid)) =
+            new_solver(comm, case, |mesh| Ok((Identity::of(case, mesh), map_grid(case, mesh)?)))?;
+
+        let file = path.join(CHECKPOINT);
+        let mut notes = Vec::new();
+        let checkpoint = if existing == Existing::Resume && comm.on_root(|| Ok(file.exists()))? {
+            let checkpoint = Checkpoint::restore(comm, &file, &identity, &mut solver)?;
+            check_end(case, solver.time(), &file)?;
+            let (time, steps) = (rounded(solver.time(), 6), solver.steps());
+            notes.push(format!("going on from t = {time} s, step {steps}"));
+            let changed = checkpoint.changed_keys(case);
+            if !changed.is_empty() {
+                notes.push(format!("changed since the checkpoint: {}", changed.join(", ")));
+            }
+            Some(checkpoint)
+        } else {
+            if existing == Existing::Resume {
+                notes.push(format!("there is no {} yet: starting at t = 0", file.display()));
+            }
+            solver.start()?;
+            None
+        };
+        check_exact(comm, case, &solver)?;
+
+        let folder = folder.map_or_else(claim, Ok)?;
+        let earlier = checkpoint.as_ref().map(Checkpoint::seconds).unwrap_or_default();
+        let mut clock = Clock::new(started, earlier, &solver);
+        let recorder = clock
+            .output(|| Recorder::open(comm, folder, case, &solver, (identity, grid), checkpoint))?;
+        Ok(Self { comm, case, solver, recorder, clock, notes })
+    }
+}
+
+/// Builds the mesh and shares it out. Only the root ever has it whole, and every rank gets what
+/// `survey` finds there.
+pub(super) fn new_solver<'a, T: serde::Serialize + serde::de::DeserializeOwned>(
+    comm: &'a Comm,
+    case: &'a Case,
+    survey: impl FnOnce(&Mesh) -> Result<T>,
+) -> Result<(Solver<'a>, T)> {
+    let as_run = case.as_run();
+    let differs = Error::input(format!("rank {} has read another case than rank 0", comm.rank()))
+        .mend("give every node the same case file, at the same path");
+    comm.agree(if comm.broadcast(0, Some(as_run.clone())) == as_run {
+        Ok(())
+    } else {
+        Err(differs)
+    })?;
+    let mut whole = None;
+    let found = comm.on_root(|| survey(whole.insert(case.build_mesh()?)))?;
+    Ok((Solver::new(comm, &case.problem, whole)?, found))
+}
+
+pub(super) fn map_grid(case: &Case, mesh: &Mesh) -> Result<Option<MapGrid>> {
+    case.output.maxima.as_ref().map(|maxima| MapGrid::covering(mesh, maxima.cell)).transpose()
+}
+
+/// A mistake in `[exact]` should not wait for the end of the run to show.
+pub(super) fn check_exact(comm: &Comm, case: &Case, solver: &Solver) -> Result<()> {
+    measures::errors(comm, case, solver, case.problem.end).map(drop)
+}
+
+fn check_end(case: &Case, time: f64, checkpoint: &Path) -> Result<()> {
+    if time <= case.problem.end {
+        return Ok(());
+    }
+    Err(Error::input(format!("is at t = {time}, past time.end = {}", case.problem.end))
+        .at(checkpoint.display())
+        .mend("set a later time.end, or run from the start with --force"))
+}
