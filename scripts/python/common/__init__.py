@@ -1,0 +1,1 @@
+"""What the scripts share: running a case, reading its results, and the look of pictures."""
