@@ -1,5 +1,6 @@
 //! Shallow water solver: high-order discontinuous Galerkin on a mesh that moves with the waves.
 
+mod analysis;
 mod case;
 mod cli;
 mod dg;

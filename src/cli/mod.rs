@@ -2,8 +2,13 @@
 
 mod case_args;
 mod check;
+mod compare;
+mod converge;
+mod new;
 mod progress;
+mod report;
 mod run;
+mod sample;
 mod schema;
 mod words;
 
@@ -37,8 +42,13 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    New(new::Args),
     Run(run::Args),
     Check(check::Args),
+    Report(report::Args),
+    Sample(sample::Args),
+    Compare(compare::Args),
+    Converge(converge::Args),
     Schema(schema::Args),
     /// Print a script that completes this program's arguments in a shell
     #[command(after_help = "Example:\n  source <(shoalmesh completions bash)")]
@@ -77,8 +87,13 @@ fn exit_status() -> u8 {
 
 fn execute(command: Command) -> Result<u8> {
     match command {
+        Command::New(args) => alone(|| new::run(args)),
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::run(args).map(|()| DONE),
+        Command::Report(args) => alone(|| report::run(args)),
+        Command::Sample(args) => alone(|| sample::run(args)),
+        Command::Compare(args) => alone(|| compare::run(args)),
+        Command::Converge(args) => converge::run(args).map(|()| DONE),
         Command::Schema(args) => alone(|| schema::run(args)),
         Command::Completions { shell } => alone(|| {
             let mut script = Vec::new();
@@ -94,10 +109,14 @@ fn alone(work: impl FnOnce() -> Result<()>) -> Result<u8> {
     if runtime::launched() { runtime::start().on_root(work) } else { work() }.map(|()| DONE)
 }
 
-/// Writes results to standard output. A reader that has had enough, such as `head`, is no error.
 fn print(text: &str) -> Result<()> {
-    let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+    stream(|output| output.write_all(text.as_bytes()))
+}
+
+/// Writes results to standard output. A reader that has had enough, such as `head`, is no error.
+fn stream(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
+    let mut output = std::io::BufWriter::new(std::io::stdout().lock());
+    match write(&mut output).and_then(|()| output.flush()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::run(format!("cannot write to standard output: {cause}")))
         }

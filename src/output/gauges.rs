@@ -9,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::disk::{self, cannot_write};
 use super::gauge_search::GaugeSearch;
-use super::layout::GAUGES;
+use super::layout::{GAUGE_COLUMNS, GAUGES};
 use super::stored::{periodic_shifts, water_at};
 use crate::case::Case;
 use crate::mesh::geometry::{plus, rounded};
@@ -17,7 +17,6 @@ use crate::parallel::Comm;
 use crate::solver::Solver;
 use crate::{Error, Result};
 
-const COLUMNS: [&str; 4] = ["eta", "h", "hu", "hv"];
 const STEPS_BETWEEN_MERGES: usize = 256;
 const READINGS_BETWEEN_MERGES: usize = 100_000;
 
@@ -102,7 +101,7 @@ impl<'a> Gauges<'a> {
         let mut readings = self.comm.gather(std::mem::take(&mut self.readings));
         let times = std::mem::take(&mut self.times);
         self.comm.on_root(|| {
-            let width = COLUMNS.len() * self.case.output.gauges.len();
+            let width = GAUGE_COLUMNS.len() * self.case.output.gauges.len();
             let mut steps: Vec<Row> =
                 times.iter().map(|&time| Row { time, values: vec![f64::NAN; width] }).collect();
             readings.sort_by_key(|reading| std::cmp::Reverse(reading.order));
@@ -161,7 +160,7 @@ fn write_row(file: &mut impl Write, time: f64, before: &Row, after: &Row) -> io:
 fn header(case: &Case) -> String {
     let mut header = String::from("time");
     for gauge in &case.output.gauges {
-        for column in COLUMNS {
+        for column in GAUGE_COLUMNS {
             header += &format!(",{}", csv_text(&format!("{}.{column}", gauge.name)));
         }
     }

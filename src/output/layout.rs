@@ -11,6 +11,8 @@ pub const SOLUTION: &str = "solution.h5";
 pub const XDMF: &str = "solution.xdmf";
 pub const CHECKPOINT: &str = "checkpoint.h5";
 pub const GAUGES: &str = "gauges.csv";
+/// Of each gauge, after the time.
+pub const GAUGE_COLUMNS: [&str; 4] = ["eta", "h", "hu", "hv"];
 pub const CASE: &str = "case.toml";
 pub const SUMMARY: &str = "summary.json";
 pub const MAPS: [&str; 4] = ["max_depth.tif", "max_level.tif", "max_speed.tif", "arrival.tif"];

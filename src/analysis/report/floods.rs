@@ -1,0 +1,63 @@
+//! The flood maps that a run wrote, thinned to the size of a picture.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::packed::Packed;
+use super::plan::{PIXELS, film};
+use crate::Result;
+use crate::analysis::grid::Grid;
+use crate::formats::{self, Raster, Surface};
+use crate::mesh::geometry::Bounds;
+use crate::output::layout::{MAPS, damaged};
+
+#[derive(Serialize)]
+pub struct Floods {
+    grid: Grid,
+    film: f64,
+    /// By the name of the file, without its extension.
+    maps: BTreeMap<&'static str, Packed>,
+}
+
+impl Floods {
+    /// Nothing if the run wrote no maps.
+    pub fn read(folder: &Path) -> Result<Option<Self>> {
+        let [depth_file, ..] = MAPS;
+        if !folder.join(depth_file).exists() {
+            return Ok(None);
+        }
+        let (grid, depths) = read_thinned(&folder.join(depth_file))?;
+        let film = film(depths.iter().copied());
+        let pack = |file: &'static str| {
+            let (_, values) = read_thinned(&folder.join(file))?;
+            if values.len() != depths.len() {
+                return Err(damaged(&folder.join(file), format!("{depth_file} has another size")));
+            }
+            let if_wet = |(&value, &depth)| if depth > film / 4.0 { value } else { f64::NAN };
+            let values: Vec<f64> = values.iter().zip(&depths).map(if_wet).collect();
+            Ok((file.trim_end_matches(".tif"), Packed::relief(&values, grid.columns)))
+        };
+        Ok(Some(Self { grid, film, maps: MAPS.into_iter().map(pack).collect::<Result<_>>()? }))
+    }
+}
+
+fn read_thinned(path: &Path) -> Result<(Grid, Vec<f64>)> {
+    let Surface::Grid(Raster { columns, rows, transform, values, .. }) =
+        formats::read_surface(path)?
+    else {
+        return Err(damaged(path, "it is not a grid"));
+    };
+    let [west, width, _, north, _, height] = transform;
+    let bounds = Bounds::around([
+        [west, north],
+        [west + width * columns as f64, north + height * rows as f64],
+    ]);
+    let stride = (values.len() as f64 / PIXELS).sqrt().ceil() as usize;
+    let grid = Grid { bounds, columns: columns.div_ceil(stride), rows: rows.div_ceil(stride) };
+    let nearest = |[x, y]: [f64; 2]| {
+        values[((y - north) / height) as usize * columns + ((x - west) / width) as usize]
+    };
+    Ok((grid, grid.centres_from_top().map(nearest).collect()))
+}

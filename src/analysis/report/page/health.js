@@ -1,0 +1,53 @@
+// How far the run can be trusted, and where its time went.
+
+function healthTiles(summary, dimension) {
+  const { volume, history } = summary;
+  const most = extent(history.map((moment) => moment.volume), [volume.initial, volume.final])[1];
+  const tile = (value, label) => html("div", {}, html("b", {}, value), label);
+  const bytes = summary.peak_memory_bytes.reduce((sum, each) => sum + each, 0);
+  return html("div", { class: "tiles" },
+    tile(format(most && Math.abs(volume.final - volume.initial - volume.inflow) / most, 2), "volume error, relative"),
+    tile(`${format(volume.inflow)} m${dimension === 1 ? "²" : "³"}`, "net inflow"),
+    tile(`${format(summary.min_depth)} m`, "least depth"),
+    tile(`${format(summary.min_element_height)} m`, "thinnest element"),
+    tile(`${format(summary.max_vertex_displacement)} m`, "furthest vertex travel"),
+    tile(`${format(bytes / 1e6)} MB`, "peak memory, all ranks"),
+  );
+}
+
+function historyCharts({ history, volume }, dimension) {
+  const unit = dimension === 1 ? "m²" : "m³";
+  const plot = (title, yLabel, moments, value, from = []) => {
+    const series = [{ x: moments.map((moment) => moment.time), y: moments.map(value), style: "computed" }];
+    const yRange = widen(extent(series[0].y, from), 0.06);
+    return chart({ title, xLabel: "time (s)", yLabel, series, yRange, width: 380, height: 210 });
+  };
+  return [
+    plot("Volume", unit, history, (moment) => moment.volume, [0]),
+    plot("Volume that inflow does not explain", unit, history, (moment) => moment.volume - volume.initial - moment.inflow),
+    plot("Time step", "s", history.filter((moment) => moment.time_step > 0), (moment) => moment.time_step, [0]),
+  ];
+}
+
+function table(title, rows) {
+  const row = (cells) => html("tr", {}, ...cells.map((cell) => html("td", {}, cell)));
+  return html("figure", {}, html("figcaption", {}, html("b", {}, title)), html("table", {}, ...rows.map(row)));
+}
+
+function phaseTable({ total, setup, stepping, motion, communication, output }) {
+  const phases = [["Set-up", setup], ["Stepping", stepping], ["\u2003moving the mesh", motion], ["\u2003messages", communication], ["Output", output]];
+  const share = (seconds) => html("div", { class: "share", style: `--share: ${(100 * seconds) / total}%` });
+  return table("Wall time by phase", phases.map(([name, seconds]) => [name, share(seconds), `${format(seconds, 2)} s`]));
+}
+
+function showHealth(summary, dimension) {
+  const repairs = Object.entries(summary.repairs).map(([name, times]) => [name.replaceAll("_", " "), count(times)]);
+  const errors = Object.entries(summary.errors).map(([name, { l1, linf }]) => [name, `mean ${format(l1)}`, `largest ${format(linf)}`]);
+  const charts = html("div", { class: "charts narrow" },
+    ...historyCharts(summary, dimension),
+    phaseTable(summary.seconds),
+    table("Repairs", repairs.length ? repairs : [["None"]]),
+    errors.length > 0 && table("Errors against the exact solution", errors),
+  );
+  section("health", "Health of the run").append(healthTiles(summary, dimension), charts);
+}

@@ -1,0 +1,40 @@
+// Reads the data that the page carries, and lays out its sections.
+
+function showHeader({ title, summary, elements, degree, dimension }) {
+  document.title = title;
+  const facts = [`${count(elements)} ${dimension === 1 ? "elements" : "triangles"} of degree ${degree}`];
+  if (summary) {
+    facts.push(`${count(summary.steps)} steps to ${timeLabel(summary.time)}`);
+    facts.push(`${format(summary.seconds.total)} s on ${summary.ranks} ${summary.ranks === 1 ? "rank" : "ranks"} (${summary.simd})`);
+  }
+  const status = summary?.status ?? "unfinished";
+  const badge = html("span", { class: `status ${status}` }, status);
+  const line = html("div", { class: "facts" }, badge, ...facts.map((fact) => html("span", {}, fact)));
+  document.querySelector("main").append(html("h1", {}, title), line);
+}
+
+function showNote(text) {
+  document.querySelector("main").append(html("p", { class: "note" }, text));
+}
+
+async function showReport(report) {
+  const { plan, profiles, floods, gauges, summary, dimension } = report;
+  showHeader(report);
+  [summary?.failure, ...report.notes].filter(Boolean).forEach(showNote);
+  if (profiles) await showProfiles(profiles);
+  if (plan) {
+    const land = landLayer(plan.grid, await unpack(plan.bed));
+    await showWater(plan, land, gauges);
+    if (floods) await showFloods(floods, land, gauges);
+  }
+  if (gauges.length) showGauges(gauges, dimension);
+  if (summary) showHealth(summary, dimension);
+  const frames = `${(plan ?? profiles).frames.length} of ${report.snapshots} snapshots shown`;
+  const footer = [`shoalmesh ${report.release}`, frames, summary && `digest ${summary.digest}`];
+  document.querySelector("main").append(html("footer", {}, footer.filter(Boolean).join(" · ")));
+}
+
+showReport(JSON.parse(document.getElementById("data").textContent)).catch((error) => {
+  showNote(`This browser cannot draw the report: ${error}`);
+  throw error;
+});

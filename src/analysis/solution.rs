@@ -1,0 +1,76 @@
+//! A stored snapshot, as a function of the place.
+
+use std::path::Path;
+
+use super::grid::bounds;
+use crate::element::{Shape, Water};
+use crate::mesh::geometry::{Bounds, Point, minus, plus};
+use crate::mesh::locate::Locator;
+use crate::output::stored::{Snapshot, Stored, periodic_shifts, water_at};
+use crate::{Error, Result};
+
+pub struct Solution {
+    pub shape: Shape,
+    pub origin: Point,
+    pub epsg: Option<u16>,
+    pub snapshot: Snapshot,
+    /// Of the domain, in the user's coordinates.
+    pub bounds: Bounds,
+    shifts: Vec<Point>,
+    locator: Locator,
+}
+
+/// Opens a folder that holds at least one snapshot.
+pub fn open(folder: &Path) -> Result<Stored> {
+    let stored = Stored::open(folder)?;
+    if stored.times.is_empty() {
+        let error = Error::input("holds no snapshot yet").at(folder.display());
+        return Err(error.mend("wait for the run to start, or run the case again with --force"));
+    }
+    Ok(stored)
+}
+
+impl Solution {
+    /// The snapshot at `time`, or else the last.
+    pub fn read(folder: &Path, time: Option<f64>) -> Result<Self> {
+        let stored = open(folder)?;
+        let index = match time {
+            Some(time) => index_of(&stored.times, time).map_err(|e| e.at(folder.display()))?,
+            None => stored.times.len() - 1,
+        };
+        let snapshot = stored.snapshot(index)?;
+        // A periodic mesh may have slid out of its domain on one side, and left a gap on the other.
+        let bounds = match stored.periods.is_empty() {
+            true => bounds(&snapshot.corners, stored.origin),
+            false => bounds(&stored.snapshot(0)?.corners, stored.origin),
+        };
+        let shifts = periodic_shifts(&stored.periods);
+        let Stored { shape, origin, epsg, .. } = stored;
+        let locator = Locator::new(shape.dimension, snapshot.corners.clone());
+        Ok(Self { shape, origin, epsg, snapshot, bounds, shifts, locator })
+    }
+
+    /// The water at a point in the user's coordinates; nothing outside the domain.
+    pub fn at(&self, place: Point) -> Option<Water> {
+        let shifts = if self.bounds.holds(place) { &self.shifts[..] } else { &self.shifts[..1] };
+        let (element, point) = shifts
+            .iter()
+            .find_map(|&shift| self.locator.find(plus(minus(place, self.origin), shift)))?;
+        Some(water_at(&self.snapshot.polynomials[element], self.shape, point))
+    }
+}
+
+fn index_of(times: &[f64], time: f64) -> Result<usize> {
+    let distance = |index: &usize| (times[*index] - time).abs();
+    let nearest = (0..times.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
+    // Times such as 3 * 0.1 are not quite what a user types.
+    if distance(&nearest) <= 1e-9 * times[nearest].abs() {
+        return Ok(nearest);
+    }
+    let near = &times[nearest.saturating_sub(4)..times.len().min(nearest + 5)];
+    let near: Vec<String> = near.iter().map(f64::to_string).collect();
+    Err(Error::input(format!("has no snapshot at t = {time}")).mend(format!(
+        "the nearest stored times are {}; to store another, add it to output.times",
+        near.join(", ")
+    )))
+}
