@@ -9,6 +9,7 @@ import resource
 import shlex
 import subprocess
 import tempfile
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,7 @@ from numpy.typing import ArrayLike, NDArray
 
 ROOT = Path(__file__).resolve().parents[3]
 RECORD = "script.json"
+LAUNCH = ["bash", "-c", 'source "$0" && launch "$@"', str(ROOT / "scripts/lib/common.sh")]
 
 Array = NDArray[np.float64]
 Columns = dict[str, Array]
@@ -38,15 +40,16 @@ def binary() -> Path:
 
 
 def shoalmesh(*arguments: object, ranks: int = 1) -> str:
-    """Runs one command, and returns its standard output. MPIRUN may name another launcher."""
-    launcher = [*shlex.split(os.environ.get("MPIRUN", "mpirun")), "-n", str(ranks)]
-    command = [*(launcher if ranks > 1 else []), str(binary()), *map(str, arguments)]
+    """Runs one command, and returns its standard output."""
+    launcher = [*LAUNCH, str(ranks)] if ranks > 1 else []
+    command = [*launcher, str(binary()), *map(str, arguments)]
     try:
         done = subprocess.run(command, capture_output=True, text=True, check=False)
     except OSError as error:
         raise RunError(f"cannot start {command[0]}: {error.strerror}") from error
     if done.returncode != 0:
-        raise RunError(f"{shlex.join(command)}\nexited with {done.returncode}: {done.stderr}")
+        shown = textwrap.shorten(shlex.join(command), 400)
+        raise RunError(f"`{shown}` exited with {done.returncode}:\n{done.stderr}")
     return done.stdout
 
 

@@ -1,0 +1,1 @@
+"""Compares shoalmesh with exact solutions, laboratory experiments and surveyed floods."""

@@ -1,0 +1,107 @@
+"""Puts the validation cases' public data into data/, and checks each file's SHA-256."""
+
+import argparse
+import csv
+import hashlib
+import http.client
+import sys
+import urllib.parse
+import urllib.request
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+DATA = HERE.parents[2] / "data"
+GITHUB = "https://raw.githubusercontent.com"
+LARGEST_FILE = 1 << 26
+
+
+class FetchError(Exception):
+    """A file could not be had with the right contents."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of the manifest. `file` is the place in data/, and its folder names the case."""
+
+    file: str
+    repository: str
+    commit: str
+    path: str
+    sha256: str
+
+    @property
+    def case(self) -> str:
+        return self.file.split("/")[0]
+
+    def matches(self, contents: bytes) -> bool:
+        return hashlib.sha256(contents).hexdigest() == self.sha256
+
+    def is_at(self, path: Path) -> bool:
+        return path.is_file() and self.matches(path.read_bytes())
+
+
+def manifest() -> list[Entry]:
+    with (HERE / "manifest.tsv").open(newline="") as file:
+        return [Entry(**row) for row in csv.DictReader(file, delimiter="\t")]
+
+
+def download(entry: Entry, server: str) -> bytes:
+    place = urllib.parse.quote(f"{entry.repository}/{entry.commit}/{entry.path}")
+    url = f"{server.rstrip('/')}/{place}"
+    try:
+        with urllib.request.urlopen(url, timeout=60) as response:
+            contents: bytes = response.read(LARGEST_FILE)
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        raise FetchError(
+            f"cannot download {url}: {error}\n"
+            "Without a network, take the files from a folder: scripts/fetch-data --from FOLDER"
+        ) from error
+    if not entry.matches(contents):
+        raise FetchError(f"{url} does not have the SHA-256 {entry.sha256}; it was not kept")
+    return contents
+
+
+def find(entry: Entry, folder: Path) -> bytes:
+    """The file at any depth, so that a folder of the sources' clones will do."""
+    name = Path(entry.path).name
+    candidates = list(folder.rglob(name))
+    for candidate in candidates:
+        if entry.is_at(candidate):
+            return candidate.read_bytes()
+    problem = f"{candidates[0]} has the wrong SHA-256" if candidates else f"{folder} has no {name}"
+    raise FetchError(f"{problem}: get {entry.path} from {entry.repository} at {entry.commit}")
+
+
+def fetch(entries: list[Entry], folder: Path | None, server: str = GITHUB, to: Path = DATA) -> int:
+    """Gets those files that are missing or damaged, and returns how many they were."""
+    wanted = [entry for entry in entries if not entry.is_at(to / entry.file)]
+    for entry in wanted:
+        contents = find(entry, folder) if folder else download(entry, server)
+        target = to / entry.file
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(contents)
+    return len(wanted)
+
+
+def main() -> None:
+    entries = manifest()
+    cases = sorted({entry.case for entry in entries})
+    parser = argparse.ArgumentParser(prog="scripts/fetch-data", description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(cases)}; or all")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--from", dest="folder", type=Path, help="copy from anywhere in FOLDER")
+    source.add_argument("--server", default=GITHUB, help="a mirror of %(default)s")
+    options = parser.parse_args()
+    for name in set(options.cases) - set(cases):
+        parser.error(f"no data is listed for {name!r}: choose from {', '.join(cases)}")
+    chosen = [entry for entry in entries if entry.case in (options.cases or cases)]
+    try:
+        fetched = fetch(chosen, options.folder, options.server)
+    except (FetchError, OSError) as error:
+        sys.exit(f"error: {error}")
+    print(f"{DATA}: {len(chosen)} files checked, {fetched} of them new")
+
+
+if __name__ == "__main__":
+    main()
