@@ -18,6 +18,8 @@ use std::collections::BTreeMap;
 const DEFAULT: &str = "default";
 const MOST_ENTRIES: usize = 1000;
 
+type Entries = BTreeMap<String, OrTable<Kind, file::Boundary>>;
+
 /// How the rim falls into parts.
 #[derive(Clone, Debug, Default)]
 pub struct Rim {
@@ -25,8 +27,22 @@ pub struct Rim {
     parts: Vec<Part>,
     named: usize,
     part_of_tag: Vec<usize>,
-    /// The parts that a formula picks.
-    picked: Vec<(usize, Field)>,
+    picks: Vec<Pick>,
+}
+
+/// A part whose sides a formula picks.
+#[derive(Clone, Debug)]
+struct Pick {
+    part: usize,
+    test: Field,
+    /// If the mesh has tags of the part's name, the formula picks among their sides only.
+    tags: Vec<u32>,
+}
+
+impl Pick {
+    fn may_take(&self, side: &RimSide) -> bool {
+        self.tags.is_empty() || side.tags.iter().any(|tag| self.tags.contains(tag))
+    }
 }
 
 impl Rim {
@@ -44,6 +60,19 @@ impl Rim {
             .map_err(|error| error.at(places.of(&self.key(periodic.unwrap_or(usize::MAX)))))
     }
 
+    /// Returns the new part's index. With no condition it is periodic.
+    fn add(
+        &mut self,
+        name: String,
+        condition: Option<Condition>,
+        boundaries: &mut Vec<Boundary>,
+    ) -> usize {
+        let boundary = condition.is_some().then_some(boundaries.len() as u16);
+        boundaries.extend(condition.map(|condition| Boundary { name: name.clone(), condition }));
+        self.parts.push(Part { name, boundary });
+        self.parts.len() - 1
+    }
+
     fn key(&self, part: usize) -> String {
         format!("boundary.{}", if part < self.named { &self.parts[part].name } else { DEFAULT })
     }
@@ -51,7 +80,7 @@ impl Rim {
     /// A formula wins over a named tag, and that over the default.
     fn part_of(&self, side: &RimSide, middle: Point, places: &Places) -> Result<usize> {
         let mut claims = Vec::new();
-        for (part, test) in &self.picked {
+        for Pick { part, test, .. } in self.picks.iter().filter(|pick| pick.may_take(side)) {
             match test.at(middle, 0.0) {
                 0.0 => {}
                 value if value.is_finite() => claims.push(*part),
@@ -79,6 +108,22 @@ fn names_of(tag: &Tag) -> impl Iterator<Item = String> {
     tag.name.clone().into_iter().chain(tag.number.map(|number| number.to_string()))
 }
 
+fn tags_named(name: &str, tags: &[Tag]) -> Vec<u32> {
+    (0..)
+        .zip(tags)
+        .filter(|(_, tag)| names_of(tag).any(|known| known == name))
+        .map(|(index, _)| index)
+        .collect()
+}
+
+fn unknown(name: &str, tags: &[Tag]) -> Error {
+    let known: Vec<_> = tags.iter().flat_map(names_of).chain([DEFAULT.into()]).collect();
+    Error::input(format!("the mesh has no boundary `{name}`")).mend(format!(
+        "{} (or pick its sides by a formula, as in where = \"x < 10\")",
+        suggestion(name, &known)
+    ))
+}
+
 fn in_full(entry: &OrTable<Kind, file::Boundary>) -> file::Boundary {
     match entry {
         Either::Short(kind) => file::Boundary { r#type: *kind, ..file::Boundary::default() },
@@ -89,7 +134,7 @@ fn in_full(entry: &OrTable<Kind, file::Boundary>) -> file::Boundary {
 impl Reader {
     pub(super) fn boundaries(
         &mut self,
-        given: &BTreeMap<String, OrTable<Kind, file::Boundary>>,
+        given: &Entries,
         domain: &Domain,
     ) -> Result<(Vec<Boundary>, Rim)> {
         if given.len() > MOST_ENTRIES {
@@ -99,47 +144,38 @@ impl Reader {
                 .mend("use `default`"));
         }
         let (mut boundaries, mut rim) = (Vec::new(), Rim::default());
-        let mut add = |rim: &mut Rim, name: String, condition: Option<Condition>| {
-            let boundary = condition.is_some().then_some(boundaries.len() as u16);
-            boundaries
-                .extend(condition.map(|condition| Boundary { name: name.clone(), condition }));
-            rim.parts.push(Part { name, boundary });
-            rim.parts.len() - 1
-        };
         let mut claimed = vec![None; domain.tags.len()];
-        let mut count = 0;
         for (name, entry) in given.iter().filter(|(name, _)| *name != DEFAULT) {
-            let (key, entry) = (format!("boundary.{name}"), in_full(entry));
-            let condition = self.condition(&key, &entry, Extent::Rim(count..count + 1))?;
-            count += usize::from(condition.is_some());
-            let part = add(&mut rim, name.clone(), condition);
-            match &entry.r#where {
-                Some(text) => rim
-                    .picked
-                    .push((part, self.formula(&format!("{key}.where"), text, Varies::InPlace)?)),
-                None => self.claim_tags(&rim, part, &domain.tags, &mut claimed)?,
+            let (key, entry, index) =
+                (format!("boundary.{name}"), in_full(entry), boundaries.len());
+            let condition = self.condition(&key, &entry, Extent::Rim(index..index + 1))?;
+            let part = rim.add(name.clone(), condition, &mut boundaries);
+            let tags = tags_named(name, &domain.tags);
+            if let Some(text) = &entry.r#where {
+                let test = self.formula(&format!("{key}.where"), text, Varies::InPlace)?;
+                rim.picks.push(Pick { part, test, tags });
+            } else if tags.is_empty() {
+                return Err(unknown(name, &domain.tags).at(self.places.of(&key)));
+            } else if let Some(other) =
+                tags.iter().find_map(|&tag| claimed[tag as usize].replace(part))
+            {
+                let problem = format!("is the same boundary as `{}`", rim.parts[other].name);
+                return Err(self.places.error(&key, problem).mend("keep one of the two"));
             }
         }
         rim.named = rim.parts.len();
 
-        let entry = given.get(DEFAULT).map(in_full).unwrap_or_default();
-        if entry.r#where.is_some() {
-            return Err(self
-                .places
-                .error("boundary.default.where", "has no meaning: the default takes what is left")
-                .mend("give this part a name of its own"));
-        }
-        let default = self.condition("boundary.default", &entry, Extent::Rim(count..usize::MAX))?;
+        let default = self.default_condition(given, boundaries.len())?;
         for (tag, claimed) in domain.tags.iter().zip(claimed) {
-            let part = claimed.unwrap_or_else(|| {
-                add(&mut rim, names_of(tag).next().unwrap_or_default(), default.clone())
-            });
+            let name = names_of(tag).next().unwrap_or_default();
+            let name = if given.contains_key(&name) { format!("rest of {name}") } else { name };
+            let part = claimed.unwrap_or_else(|| rim.add(name, default.clone(), &mut boundaries));
             rim.part_of_tag.push(part);
         }
         if domain.is_from_file() {
-            add(&mut rim, "untagged".into(), default);
+            rim.add("untagged".into(), default, &mut boundaries);
         }
-        if domain.declares_periods && rim.parts.iter().all(|part| part.boundary.is_some()) {
+        if domain.declares_periods && boundaries.len() == rim.parts.len() {
             self.warn(
                 "mesh.file",
                 "the mesh file pairs its sides, but no boundary is \"periodic\"",
@@ -148,40 +184,16 @@ impl Reader {
         Ok((boundaries, rim))
     }
 
-    /// Gives the part every tag of its name or number.
-    fn claim_tags(
-        &self,
-        rim: &Rim,
-        part: usize,
-        tags: &[Tag],
-        claimed: &mut [Option<usize>],
-    ) -> Result<()> {
-        let name = &rim.parts[part].name;
-        let key = format!("boundary.{name}");
-        for (_, claim) in tags
-            .iter()
-            .zip(&mut *claimed)
-            .filter(|(tag, _)| names_of(tag).any(|known| known == *name))
-        {
-            if let Some(other) = claim.replace(part) {
-                return Err(self
-                    .places
-                    .error(&key, format!("is the same boundary as `{}`", rim.parts[other].name))
-                    .mend("keep one of the two"));
-            }
+    /// For the boundaries from the index `first` on.
+    fn default_condition(&mut self, given: &Entries, first: usize) -> Result<Option<Condition>> {
+        let entry = given.get(DEFAULT).map(in_full).unwrap_or_default();
+        if entry.r#where.is_some() {
+            return Err(self
+                .places
+                .error("boundary.default.where", "has no meaning: the default takes what is left")
+                .mend("give this part a name of its own"));
         }
-        if claimed.contains(&Some(part)) {
-            return Ok(());
-        }
-        let mut known: Vec<_> = tags.iter().flat_map(names_of).collect();
-        known.push(DEFAULT.into());
-        let mend = format!(
-            "{} (or pick its sides by a formula, as in where = \"x < 10\")",
-            suggestion(name, &known)
-        );
-        Err(Error::input(format!("the mesh has no boundary `{name}`"))
-            .at(self.places.of(&key))
-            .mend(mend))
+        self.condition("boundary.default", &entry, Extent::Rim(first..usize::MAX))
     }
 
     /// None for a periodic boundary.

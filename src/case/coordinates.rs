@@ -3,10 +3,12 @@
 use super::file::Projection;
 use super::reader::Reader;
 use crate::error::{Error, Result};
+use crate::field::Degrees;
 use crate::formats::utm::Zone;
 use crate::formats::{self, Polygon};
 use crate::mesh::geometry::{Bounds, Point, between, show};
 use std::path::Path;
+use std::sync::Arc;
 
 /// Either range of longitudes, with room for the outer half of a raster's last cell.
 const DEGREES: Bounds = Bounds { low: [-361.0, -91.0], high: [361.0, 91.0] };
@@ -105,6 +107,7 @@ impl Reader {
                 }
                 let zone = Zone::containing(middle, latitude);
                 (self.coordinates, self.epsg) = (Coordinates::Degrees { zone, middle }, Some(zone.epsg()));
+ self.degrees = Some(Arc::new(Degrees::new(zone, mesh)));
             }
             None if self.dimension == 2 && in_range && middle.hypot(latitude) > 2.5 * mesh.size() => self.warn(
                 KEY,

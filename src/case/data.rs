@@ -1,11 +1,11 @@
 //! Fields and series that come from files.
 
 use super::coordinates::is_degrees;
-use super::file::{Column, Data};
+use super::file::{self, Column, Data, FillRule};
 use super::reader::{Reader, Varies};
 use super::wording::suggestion;
 use crate::error::{Error, Result};
-use crate::field::{Curve, Grid, Source, Tin};
+use crate::field::{Curve, Fill, Grid, Source, Tin};
 use crate::formats::{self, Raster, Surface, Table};
 use std::path::Path;
 
@@ -17,8 +17,12 @@ impl Data {
         value * self.scale.unwrap_or(1.0) + self.offset.unwrap_or(0.0)
     }
 
-    fn fill(&self) -> f64 {
-        self.nodata_fill.unwrap_or(f64::NAN)
+    fn fill(&self) -> Fill {
+        match self.nodata_fill {
+            None => Fill::Nothing,
+            Some(file::Fill::Value(value)) => Fill::Value(value),
+            Some(file::Fill::Rule(FillRule::Nearest)) => Fill::Nearest,
+        }
     }
 
     fn is_named_as_surface(&self) -> bool {
@@ -116,7 +120,7 @@ impl Reader {
         if !raster.declares_degrees {
             self.epsg = self.epsg.or(raster.epsg);
         }
-        Ok(Source::Grid(Grid::new(raster, zone, data.fill())))
+        Ok(Source::Grid(Grid::new(raster, zone.and(self.degrees.clone()), data.fill())))
     }
 
     fn scattered(&self, points: &[[f64; 3]], data: &Data) -> Result<Source> {

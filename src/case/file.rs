@@ -61,10 +61,23 @@ pub struct Data {
     pub scale: Option<f64>,
     /// Is added after scaling.
     pub offset: Option<f64>,
-    /// The value in voids and beyond the data. It is not scaled.
-    pub nodata_fill: Option<f64>,
+    /// The value in voids and beyond the data. It is not scaled. Or "nearest".
+    pub nodata_fill: Option<Fill>,
     /// The column of a series or a profile to take: its heading, or its number from 1.
     pub column: Option<Column>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a number or \"nearest\"")]
+pub enum Fill {
+    Value(f64),
+    Rule(FillRule),
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum FillRule {
+    Nearest,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

@@ -13,6 +13,8 @@ mod numerics;
 mod output;
 mod reader;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod water;
 mod wording;
 

@@ -14,9 +14,12 @@ impl Reader {
     pub(super) fn define_names(&mut self, file: &CaseFile) -> Result<()> {
         self.places.positive("physics.gravity", Some(file.physics.gravity))?;
         self.constants.push(("g".into(), file.physics.gravity));
-        if let Some(zone) = self.coordinates.zone() {
+        if let Some(degrees) = &self.degrees {
             for (axis, name) in ["lon", "lat"].into_iter().enumerate() {
-                self.named.push((name.into(), self.labelled(name, Source::Degrees(zone, axis))));
+                self.named.push((
+                    name.into(),
+                    self.labelled(name, Source::Degrees(degrees.clone(), axis)),
+                ));
             }
         }
         for (section, count) in

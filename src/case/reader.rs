@@ -7,16 +7,19 @@ use super::file::{self, Scalar};
 use super::survey::{Demand, Extent};
 use super::wording::shortened;
 use crate::error::{Error, Result};
-use crate::field::{Expression, Field, Source};
+use crate::field::{Degrees, Expression, Field, Source};
 use crate::formula::FormulaError;
 use crate::mesh::geometry::Point;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub struct Reader {
     pub places: Places,
     pub folder: PathBuf,
     pub dimension: usize,
     pub coordinates: Coordinates,
+    /// Present if the coordinates are projected.
+    pub degrees: Option<Arc<Degrees>>,
     pub epsg: Option<u16>,
     pub constants: Vec<(String, f64)>,
     /// The fields that formulas can name.
@@ -42,6 +45,7 @@ impl Reader {
             folder: folder.to_owned(),
             dimension: 2,
             coordinates: Coordinates::Unstated,
+            degrees: None,
             epsg: None,
             constants: Vec::new(),
             named: Vec::new(),

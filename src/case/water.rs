@@ -18,12 +18,7 @@ impl Reader {
     pub(super) fn bed(&mut self, bed: &file::Bed, mesh: Option<MeshFile>) -> Result<Field> {
         let has_relief = mesh.iter().flat_map(|mesh| &mesh.elevation).flatten().any(|&z| z != 0.0);
         let elevation = match &bed.elevation {
-            Either::Short(Scalar::Formula(text)) if text == "mesh" => {
-                if !has_relief {
-                    self.warn(ELEVATION, "the mesh file's own bed is 0 everywhere");
-                }
-                self.bed_of(mesh)?
-            }
+            Either::Short(Scalar::Formula(text)) if text == "mesh" => self.bed_of(mesh)?,
             given => {
                 if has_relief && !self.places.is_given(ELEVATION) {
                     self.warn("mesh.file", format!("the bed is flat, though the mesh file has its own; set `{ELEVATION} = \"mesh\"` to use it"));

@@ -55,7 +55,9 @@ pub fn syntax(message: &str, line: &str) -> Error {
         "give each key and each [section] once"
     } else if code.contains(['\u{201c}', '\u{201d}', '\u{2018}', '\u{2019}']) {
         "replace the curly quotes with straight ones"
-    } else if let Some(odd) = code.chars().find(|c| !c.is_ascii()).filter(|_| !code.contains('"')) {
+    } else if let Some(odd) =
+        code.split('"').step_by(2).flat_map(str::chars).find(|c| !c.is_ascii())
+    {
         &format!("retype the character U+{:04X} as a plain one", u32::from(odd))
     } else if code.contains('\\') {
         "write paths with `/`, or put them in single quotes"

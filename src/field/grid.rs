@@ -1,9 +1,11 @@
 //! A raster as a function: bilinear between the centres of its cells, and level out to its rim.
 
+use super::{Degrees, Fill};
 use crate::formats::Raster;
-use crate::formats::utm::Zone;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{Bounds, Point, dot, minus, turn};
+use std::collections::VecDeque;
+use std::sync::Arc;
 
 /// How many cells past its rim a raster still counts.
 const MARGIN: f64 = 1.0;
@@ -16,26 +18,31 @@ pub struct Grid {
     /// Turns an offset from the raster's corner into columns and rows.
     inverse: [Point; 2],
     /// Present if the raster is in degrees.
-    zone: Option<Zone>,
-    /// The value beyond the raster; NaN if there is none.
-    fill: f64,
+    degrees: Option<Arc<Degrees>>,
+    fill: Fill,
 }
 
 impl Grid {
-    /// `fill` stands in for voids and for all beyond the raster. It may be NaN.
-    pub fn new(mut raster: Raster, zone: Option<Zone>, fill: f64) -> Self {
-        raster.values.iter_mut().filter(|value| value.is_nan()).for_each(|void| *void = fill);
+    pub fn new(mut raster: Raster, degrees: Option<Arc<Degrees>>, fill: Fill) -> Self {
+        match fill.value() {
+            Some(fill) => raster
+                .values
+                .iter_mut()
+                .filter(|value| value.is_nan())
+                .for_each(|void| *void = fill),
+            None => spread_into_voids(&mut raster),
+        }
         let [_, a, b, _, c, d] = raster.transform;
         let area = a * d - b * c;
-        Self { raster, inverse: [[d / area, -b / area], [-c / area, a / area]], zone, fill }
+        Self { raster, inverse: [[d / area, -b / area], [-c / area, a / area]], degrees, fill }
     }
 
     /// Column and row, whole at the centres of cells.
     #[inline]
     fn position(&self, point: Point) -> Point {
-        let point = self.zone.map_or(point, |zone| zone.inverse(point));
+        let point = self.degrees.as_ref().map_or(point, |degrees| degrees.at(point));
         let offset = minus(point, [self.raster.transform[0], self.raster.transform[3]]);
-        self.inverse.map(|row| dot(row, offset) - 0.5)
+        [dot(self.inverse[0], offset) - 0.5, dot(self.inverse[1], offset) - 0.5]
     }
 
     /// In the raster's own coordinates.
@@ -45,15 +52,21 @@ impl Grid {
         [x + a * column + b * row, y + c * column + d * row]
     }
 
+    #[inline]
     fn last(&self) -> [usize; 2] {
         [self.raster.columns - 1, self.raster.rows - 1]
     }
 
     #[inline]
     fn centres(&self, margin: f64) -> Bounds {
-        Bounds { low: [-margin; 2], high: self.last().map(|last| last as u32 as f64 + margin) }
+        let [columns, rows] = self.last();
+        Bounds {
+            low: [-margin; 2],
+            high: [columns as u32 as f64 + margin, rows as u32 as f64 + margin],
+        }
     }
 
+    #[inline]
     fn value(&self, column: usize, row: usize) -> f64 {
         self.raster.values[row * self.raster.columns + column]
     }
@@ -61,18 +74,21 @@ impl Grid {
     #[inline]
     pub(super) fn at(&self, point: Point) -> f64 {
         let position = self.position(point);
-        if !self.centres(0.5 + MARGIN).holds(position) {
-            return self.fill;
+        if !self.centres(0.5 + MARGIN).holds(position)
+            && let Some(fill) = self.fill.value()
+        {
+            return fill;
         }
-        let [(left, right, across), (upper, lower, down)] = [0, 1].map(|axis| {
-            let first = position[axis] as u32;
-            let fraction = (position[axis] - f64::from(first)).max(0.0);
-            let last = self.last()[axis];
+        let along = |axis: usize| {
+            let (first, last) = (position[axis] as u32, self.last()[axis]);
+            let fraction = (position[axis] - f64::from(first)).clamp(0.0, 1.0);
             ((first as usize).min(last), (first as usize + 1).min(last), fraction)
-        });
-        let values = [upper, lower].map(|row| [left, right].map(|column| self.value(column, row)));
+        };
+        let ((left, right, across), (upper, lower, down)) = (along(0), along(1));
+        let on_row = |row: usize| [self.value(left, row), self.value(right, row)];
+        let values = [on_row(upper), on_row(lower)];
         let mix = |[from, to]: [f64; 2], fraction: f64| from + fraction * (to - from);
-        let value = mix(values.map(|row| mix(row, across)), down);
+        let value = mix([mix(values[0], across), mix(values[1], across)], down);
         if value.is_nan() { beside_void(values, across, down) } else { value }
     }
 
@@ -85,7 +101,8 @@ impl Grid {
             mesh.vertices.iter().map(|&vertex| self.position(mesh.absolute(vertex))).collect();
         let void = (mesh.elements.iter())
             .find_map(|corners| self.void_in(corners.map(|vertex| positions[vertex as usize])))?;
-        Some(self.zone.map_or(self.point(void), |zone| zone.forward(self.point(void))))
+        let void = self.point(void);
+        Some(self.degrees.as_ref().map_or(void, |degrees| degrees.zone.forward(void)))
     }
 
     fn void_in(&self, corners: [Point; 3]) -> Option<Point> {
@@ -120,6 +137,30 @@ impl Grid {
         let corners = [low, [low[0], high[1]], high, [high[0], low[1]]];
         let bounds = Bounds::around(corners.map(|corner| self.point(corner)));
         format!("the mesh reaches past the raster, which spans {bounds}")
+    }
+}
+
+/// Gives each void the value of the cell that is the fewest steps away along rows and columns.
+fn spread_into_voids(Raster { columns, values, .. }: &mut Raster) {
+    let (columns, cells) = (*columns, values.len());
+    let neighbours = |cell: usize| {
+        let left = (!cell.is_multiple_of(columns)).then(|| cell - 1);
+        let right = Some(cell + 1).filter(|next| !next.is_multiple_of(columns));
+        [left, right, cell.checked_sub(columns), Some(cell + columns).filter(|&next| next < cells)]
+            .into_iter()
+            .flatten()
+    };
+    let is_at_void = |&cell: &usize| {
+        !values[cell].is_nan() && neighbours(cell).any(|next| values[next].is_nan())
+    };
+    let mut front: VecDeque<usize> = (0..cells).filter(is_at_void).collect();
+    while let Some(cell) = front.pop_front() {
+        for next in neighbours(cell) {
+            if values[next].is_nan() {
+                values[next] = values[cell];
+                front.push_back(next);
+            }
+        }
     }
 }
 

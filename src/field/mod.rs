@@ -3,6 +3,7 @@
 //! A value depends on the point and the time alone, never on what else is in the batch.
 
 mod curve;
+mod degrees;
 mod expression;
 mod grid;
 mod region;
@@ -11,13 +12,13 @@ mod tests;
 mod tin;
 
 pub use curve::Curve;
+pub use degrees::Degrees;
 pub use expression::Expression;
 pub use grid::Grid;
 pub use region::Region;
 pub use tin::Tin;
 
 use crate::error::{Error, Result};
-use crate::formats::utm::Zone;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{Point, rounded, show};
 use std::sync::Arc;
@@ -45,13 +46,32 @@ pub enum Source {
     Expression(Expression),
     Grid(Grid),
     Tin(Tin),
-    /// Along `x`, with the value for points well past its ends.
-    Profile(Curve, f64),
+    /// Along `x`.
+    Profile(Curve, Fill),
     Series(Curve),
     Region(Region),
     /// Longitude (axis 0) or latitude.
-    Degrees(Zone, usize),
+    Degrees(Arc<Degrees>, usize),
     Sum([Field; 2]),
+}
+
+/// What stands in where a file has no data: in its voids, and well past its edge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fill {
+    Nothing,
+    Value(f64),
+    Nearest,
+}
+
+impl Fill {
+    /// None if the nearest data is to be used.
+    fn value(self) -> Option<f64> {
+        match self {
+            Self::Nothing => Some(f64::NAN),
+            Self::Value(value) => Some(value),
+            Self::Nearest => None,
+        }
+    }
 }
 
 impl Field {
@@ -78,13 +98,14 @@ impl Field {
             Source::Number(value) => out.fill(*value),
             Source::Expression(expression) => expression.eval_many(x, y, t, out),
             Source::Grid(grid) => each(x, y, out, |point| grid.at(point)),
-            Source::Tin(tin) => each(x, y, out, |point| tin.at(point)),
+            Source::Tin(tin) => tin.eval_many(x, y, out),
             Source::Profile(curve, fill) => {
-                each(x, y, out, |[x, _]| if curve.reaches(x) { curve.at(x) } else { *fill });
+                let filled = |x| fill.value().filter(|_| !curve.reaches(x));
+                each(x, y, out, |[x, _]| filled(x).unwrap_or_else(|| curve.at(x)));
             }
             Source::Series(curve) => out.fill(curve.at(t)),
             Source::Region(region) => each(x, y, out, |point| f64::from(region.holds(point))),
-            Source::Degrees(zone, axis) => each(x, y, out, |point| zone.inverse(point)[*axis]),
+            Source::Degrees(degrees, axis) => each(x, y, out, |point| degrees.at(point)[*axis]),
             Source::Sum([first, second]) => {
                 first.eval_many(x, y, t, out);
                 for (x, y, out) in batches(x, y, out) {
@@ -166,7 +187,7 @@ impl Field {
         };
         Error::input(format!("`{}` has no data at {}: {gap}", self.0.key, show(point)))
             .at(&self.0.place)
-            .mend("keep the mesh within the data, in the same coordinates; or set `nodata_fill` to the value to use there")
+            .mend("keep the mesh within the data, in the same coordinates; or set `nodata_fill` to a value, or to \"nearest\"")
     }
 
     /// The error for a value that is not as `wanted`.

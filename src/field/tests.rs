@@ -1,1 +1,138 @@
+use super::*;
+use crate::formats::{Polygon, Raster};
+use approx::assert_abs_diff_eq;
 
+fn field(source: Source) -> Field {
+    Field::new(source, "key", "place".into())
+}
+
+fn plane([x, y]: Point) -> f64 {
+    3.0 + 0.5 * x - 2.0 * y
+}
+
+/// The plane on 20 x 10 oblong, turned cells.
+fn turned_raster() -> (Field, impl Fn(f64, f64) -> Point) {
+    let transform @ [x, a, b, y, c, d] = [-20.0, 1.6, 1.8, 5.0, 1.2, -2.4];
+    let point = move |column: f64, row: f64| [x + a * column + b * row, y + c * column + d * row];
+    let values = (0..200)
+        .map(|cell| plane(point(f64::from(cell % 20) + 0.5, f64::from(cell / 20) + 0.5)))
+        .collect();
+    let raster =
+        Raster { columns: 20, rows: 10, transform, values, declares_degrees: false, epsg: None };
+    (field(Source::Grid(Grid::new(raster, None, Fill::Nothing))), point)
+}
+
+/// The plane over the square from 0 to 10, with most points crowded into one corner.
+fn survey() -> Field {
+    let mut random = fastrand::Rng::with_seed(1);
+    let inner = (0..5000).map(|_| [0; 2].map(|_| 10.0 * random.f64().powi(4)));
+    let points = inner.chain([[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 10.0], [0.0, 10.0]]);
+    let points: Vec<_> = points.map(|[x, y]| [x, y, plane([x, y])]).collect();
+    field(Source::Tin(Tin::scattered(&points, Fill::Nothing).unwrap()))
+}
+
+/// A ring between the radii 2 and 4, and a square that overlaps it.
+fn region() -> Field {
+    let circle = |radius: f64| {
+        let angles = (0..2000).map(|step| f64::from(step) * std::f64::consts::TAU / 2000.0);
+        angles.map(|angle| [radius * angle.cos(), radius * angle.sin()]).collect()
+    };
+    let square = vec![[3.0, 0.0], [3.0, 5.0], [8.0, 5.0], [8.0, 0.0]];
+    field(Source::Region(Region::new(&[
+        Polygon { rings: vec![circle(4.0), circle(2.0)] },
+        Polygon { rings: vec![square] },
+    ])))
+}
+
+#[test]
+fn a_raster_is_bilinear_inside_and_level_out_to_its_rim() {
+    let ((grid, point), mut random) = (turned_raster(), fastrand::Rng::with_seed(2));
+    for _ in 0..1000 {
+        let (column, row) = (21.8 * random.f64() - 0.9, 11.8 * random.f64() - 0.9);
+        let held = point(column.clamp(0.5, 19.5), row.clamp(0.5, 9.5));
+        assert_abs_diff_eq!(grid.at(point(column, row), 0.0), plane(held), epsilon = 1e-12);
+    }
+    assert!(
+        [point(-1.1, 5.0), point(5.0, 11.1), [f64::NAN; 2]]
+            .iter()
+            .all(|&off| grid.at(off, 0.0).is_nan())
+    );
+}
+
+#[test]
+fn scattered_points_give_back_their_plane() {
+    let (tin, mut random) = (survey(), fastrand::Rng::with_seed(3));
+    for _ in 0..5000 {
+        let point = [0; 2].map(|_| 10.0 * random.f64().powi(3));
+        assert_abs_diff_eq!(tin.at(point, 0.0), plane(point), epsilon = 1e-9);
+    }
+    assert_abs_diff_eq!(tin.at([10.1, 4.0], 0.0), plane([10.0, 4.0]), epsilon = 1e-12);
+    assert!(tin.at([10.5, 4.0], 0.0).is_nan() && tin.at([f64::NAN; 2], 0.0).is_nan());
+    assert!(Tin::scattered(&[[0.0; 3], [1.0; 3], [2.0; 3]], Fill::Nothing).is_err());
+}
+
+#[test]
+fn a_region_is_the_union_of_its_polygons_without_their_holes() {
+    let (region, mut random) = (region(), fastrand::Rng::with_seed(4));
+    for _ in 0..5000 {
+        let [x, y] = [0; 2].map(|_| 20.0 * random.f64() - 10.0);
+        let inside =
+            (2.0..4.0).contains(&x.hypot(y)) || (3.0..8.0).contains(&x) && (0.0..5.0).contains(&y);
+        assert_eq!(region.at([x, y], 0.0), f64::from(inside), "{x} {y}");
+    }
+}
+
+#[test]
+fn a_value_does_not_depend_on_its_batch() {
+    let bed = turned_raster().0.plus(&survey());
+    let names = [("unused".into(), survey()), ("ring".into(), region()), ("B".into(), bed.clone())];
+    let formula = field(Source::Expression(
+        Expression::parse("if(ring, B*t, sin(x)) + if(0, unused, y)", &[], &names).unwrap(),
+    ));
+    let mut random = fastrand::Rng::with_seed(5);
+    let [x, y] = [0; 2].map(|_| (0..1001).map(|_| 8.0 * random.f64()).collect::<Vec<_>>());
+    let mut values = vec![0.0; x.len()];
+    formula.eval_many(&x, &y, 2.0, &mut values);
+    for (point, value) in x.into_iter().zip(y).map(Point::from).zip(values) {
+        assert_eq!(value.to_bits(), formula.at(point, 2.0).to_bits());
+        let branch = if names[1].1.at(point, 0.0) == 1.0 {
+            2.0 * bed.at(point, 0.0)
+        } else {
+            point[0].sin()
+        };
+        assert_abs_diff_eq!(value, branch + point[1], epsilon = 1e-12);
+    }
+}
+
+#[test]
+fn neighbouring_points_get_the_bits_that_they_would_alone() {
+    let mut random = fastrand::Rng::with_seed(6);
+    let lattice = (0..400)
+        .map(|index| [f64::from(index % 20) * 0.3, f64::from(index / 20) * 0.3, random.f64()]);
+    let tin =
+        field(Source::Tin(Tin::scattered(&lattice.collect::<Vec<_>>(), Fill::Nothing).unwrap()));
+    // Many of these lie on edges and vertices.
+    let (x, y): (Vec<_>, Vec<_>) = (0..10_000)
+        .map(|index| (f64::from(index % 100) * 0.05, f64::from(index / 100) * 0.05))
+        .unzip();
+    let mut values = vec![0.0; x.len()];
+    tin.eval_many(&x, &y, 0.0, &mut values);
+    for (point, value) in x.into_iter().zip(y).map(Point::from).zip(values) {
+        assert!(
+            (-1e-12..1.0).contains(&value) && value.to_bits() == tin.at(point, 0.0).to_bits(),
+            "{point:?}"
+        );
+    }
+}
+
+#[test]
+fn the_table_of_degrees_is_within_a_metre_over_a_sea() {
+    let (zone, mut random) =
+        (crate::formats::utm::Zone::containing(3.0, 55.0), fastrand::Rng::with_seed(7));
+    let degrees =
+        Degrees::new(zone, crate::mesh::geometry::Bounds { low: [-4.0, 51.0], high: [10.0, 60.0] });
+    for _ in 0..2000 {
+        let point = zone.forward([-6.0 + 18.0 * random.f64(), 50.0 + 11.0 * random.f64()]);
+        assert_abs_diff_eq!(zone.forward(degrees.at(point))[..], point[..], epsilon = 1.0);
+    }
+}

@@ -1,14 +1,23 @@
 //! A surface of flat triangles through given points.
 
+use super::Fill;
 use crate::error::{Error, Result};
 use crate::mesh::buckets::Buckets;
-use crate::mesh::geometry::{Bounds, Point, cross, distance, dot, minus};
+use crate::mesh::geometry::{Bounds, Point, cross, distance, dot, minus, turn};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 /// How far outside a facet a point may lie, as a fraction of it, if no other holds it.
 const SLACK: f64 = 1e-4;
+/// How far past the hull of scattered points its values hold, in mean spacings of the points.
+const MARGIN: f64 = 3.0;
+/// A point this far inside a facet this stout is, for all round-off, in no other. The search would
+/// find the same facet, so skipping it cannot change a bit.
+const SURELY_INSIDE: f64 = 1e-3;
+const STOUT: f64 = 1e-2;
+/// Facets less stout are left out: round-off would have them hold points far away.
+const FLAT: f64 = 1e-10;
 
 #[derive(Debug)]
 pub struct Tin {
@@ -17,10 +26,9 @@ pub struct Tin {
     bounds: Bounds,
     /// The hull of scattered points, with the values at the ends of each side.
     hull: RTree<GeomWithData<Line<Point>, [f64; 2]>>,
-    /// How far past the hull its values hold: the mean spacing of the points.
+    /// In metres.
     margin: f64,
-    /// The value further out; NaN if there is none.
-    fill: f64,
+    fill: Fill,
 }
 
 #[derive(Debug)]
@@ -30,6 +38,37 @@ struct Facet {
     inverse: [Point; 2],
     value: f64,
     rises: [f64; 2],
+    is_stout: bool,
+}
+
+impl Facet {
+    fn new(corners: [Point; 3], [value, second, third]: [f64; 3]) -> Self {
+        let (a, b) = (minus(corners[1], corners[0]), minus(corners[2], corners[0]));
+        Self {
+            corner: corners[0],
+            inverse: [[b[1], -b[0]], [-a[1], a[0]]].map(|row| row.map(|entry| entry / cross(a, b))),
+            value,
+            rises: [second - value, third - value],
+            is_stout: stoutness(corners) > STOUT,
+        }
+    }
+
+    #[inline]
+    fn weights(&self, point: Point) -> Point {
+        let offset = minus(point, self.corner);
+        [dot(self.inverse[0], offset), dot(self.inverse[1], offset)]
+    }
+}
+
+/// How far outside its facet a point with these weights is, as a fraction of the facet.
+#[inline]
+fn outside([r, s]: Point) -> f64 {
+    (-r).max(-s).max(r + s - 1.0)
+}
+
+/// The height over the longest side.
+fn stoutness([a, b, c]: [Point; 3]) -> f64 {
+    turn(a, b, c).abs() / distance(a, b).max(distance(b, c)).max(distance(c, a)).powi(2)
 }
 
 #[derive(Clone, Copy)]
@@ -46,18 +85,10 @@ impl HasPosition for Sample {
 impl Tin {
     pub fn new(points: &[Point], values: &[f64], triangles: &[[u32; 3]]) -> Self {
         let corners = |triangle: &[u32; 3]| triangle.map(|vertex| points[vertex as usize]);
+        let has_area = |triangle: &&[u32; 3]| stoutness(corners(triangle)) > FLAT;
+        let triangles: Vec<[u32; 3]> = triangles.iter().filter(has_area).copied().collect();
         let facet = |triangle: &[u32; 3]| {
-            let ([corner, second, third], values) =
-                (corners(triangle), triangle.map(|v| values[v as usize]));
-            let (a, b) = (minus(second, corner), minus(third, corner));
-            let inverse =
-                [[b[1], -b[0]], [-a[1], a[0]]].map(|row| row.map(|entry| entry / cross(a, b)));
-            Facet {
-                corner,
-                inverse,
-                value: values[0],
-                rises: [values[1] - values[0], values[2] - values[0]],
-            }
+            Facet::new(corners(triangle), triangle.map(|vertex| values[vertex as usize]))
         };
         Self {
             facets: triangles.iter().map(facet).collect(),
@@ -67,12 +98,12 @@ impl Tin {
             bounds: Bounds::around(points.iter().copied()),
             hull: RTree::new(),
             margin: 0.0,
-            fill: f64::NAN,
+            fill: Fill::Nothing,
         }
     }
 
-    /// The Delaunay triangulation of x, y, value. `fill` is the value well past the points.
-    pub fn scattered(points: &[[f64; 3]], fill: f64) -> Result<Self> {
+    /// The Delaunay triangulation of x, y, value.
+    pub fn scattered(points: &[[f64; 3]], fill: Fill) -> Result<Self> {
         let mut samples: Vec<_> =
             points.iter().map(|&[x, y, value]| Sample([x + 0.0, y + 0.0], value)).collect();
         samples.sort_by(|a, b| {
@@ -100,7 +131,7 @@ impl Tin {
         let area: f64 = delaunay.inner_faces().map(|face| face.area()).sum();
         Ok(Self {
             hull: RTree::bulk_load(hull.collect()),
-            margin: (area / points.len() as f64).sqrt(),
+            margin: MARGIN * (area / points.len() as f64).sqrt(),
             fill,
             ..Self::new(&points, &values, &triangles)
         })
@@ -110,21 +141,38 @@ impl Tin {
         self.bounds
     }
 
+    pub(super) fn eval_many(&self, x: &[f64], y: &[f64], out: &mut [f64]) {
+        // A point often lies in the facet of the one before, or of the one a vector's width before.
+        let mut recent: [Option<&Facet>; 8] = [None; _];
+        for (index, (out, (&x, &y))) in out.iter_mut().zip(x.iter().zip(y)).enumerate() {
+            let (point, lane) = ([x, y], index % 8);
+            let is_sure =
+                |facet: &&Facet| facet.is_stout && outside(facet.weights(point)) < -SURELY_INSIDE;
+            let guess =
+                recent[lane].filter(is_sure).or_else(|| recent[(lane + 7) % 8].filter(is_sure));
+            recent[lane] = guess.or_else(|| self.search(point));
+            *out = match recent[lane] {
+                Some(facet) => facet.value + dot(facet.weights(point), facet.rises),
+                None => self.beside_hull(point).or(self.fill.value()).unwrap_or(f64::NAN),
+            };
+        }
+    }
+
+    /// The first facet that holds the point, or else the one that it misses least.
     #[inline]
-    pub(super) fn at(&self, point: Point) -> f64 {
-        let (mut least_outside, mut value) = (SLACK, None);
+    fn search(&self, point: Point) -> Option<&Facet> {
+        let (mut least, mut best) = (SLACK, None);
         for &index in self.buckets.near(point) {
             let facet = &self.facets[index as usize];
-            let weights = facet.inverse.map(|row| dot(row, minus(point, facet.corner)));
-            let outside = (-weights[0]).max(-weights[1]).max(weights[0] + weights[1] - 1.0);
-            if outside < least_outside {
-                (least_outside, value) = (outside, Some(facet.value + dot(weights, facet.rises)));
-                if outside <= 0.0 {
-                    break;
-                }
+            let miss = outside(facet.weights(point));
+            if miss <= 0.0 {
+                return Some(facet);
+            }
+            if miss < least {
+                (least, best) = (miss, Some(facet));
             }
         }
-        value.or_else(|| self.beside_hull(point)).unwrap_or(self.fill)
+        best
     }
 
     #[cold]
@@ -136,6 +184,7 @@ impl Tin {
         let (line, [first, second]) = (side.geom(), side.data);
         let foot = line.nearest_point(&point);
         let fraction = distance(line.from, foot) / distance(line.from, line.to);
-        (distance(foot, point) <= self.margin).then_some(first + fraction * (second - first))
+        let holds = distance(foot, point) <= self.margin || self.fill == Fill::Nearest;
+        holds.then_some(first + fraction * (second - first))
     }
 }

@@ -48,6 +48,7 @@ impl Buckets {
         }
     }
 
+    #[inline]
     fn listed(&self, cell: usize) -> &[u32] {
         &self.items[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }

@@ -2,44 +2,54 @@
 
 pub type Point = [f64; 2];
 
+#[inline]
 pub fn plus(a: Point, b: Point) -> Point {
     [a[0] + b[0], a[1] + b[1]]
 }
 
+#[inline]
 pub fn minus(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1]]
 }
 
+#[inline]
 pub fn scaled(a: Point, factor: f64) -> Point {
     [a[0] * factor, a[1] * factor]
 }
 
+#[inline]
 pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
+#[inline]
 pub fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
+#[inline]
 pub fn length(a: Point) -> f64 {
     dot(a, a).sqrt()
 }
 
+#[inline]
 pub fn distance(a: Point, b: Point) -> f64 {
     length(minus(a, b))
 }
 
 /// The point this fraction of the way from `a` to `b`.
+#[inline]
 pub fn between(a: Point, b: Point, fraction: f64) -> Point {
     plus(a, scaled(minus(b, a), fraction))
 }
 
 /// Twice the signed area: positive if `c` lies left of the line from `a` to `b`.
+#[inline]
 pub fn turn(a: Point, b: Point, c: Point) -> f64 {
     cross(minus(b, a), minus(c, a))
 }
 
+#[inline]
 pub fn centroid([a, b, c]: [Point; 3]) -> Point {
     scaled(plus(plus(a, b), c), 1.0 / 3.0)
 }
@@ -92,6 +102,7 @@ impl Bounds {
         Self { low: minus(self.low, margin), high: plus(self.high, margin) }
     }
 
+    #[inline]
     pub fn holds(&self, point: Point) -> bool {
         (0..2).all(|axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])
     }

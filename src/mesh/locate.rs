@@ -8,6 +8,7 @@ use super::geometry::{Bounds, Point, cross, minus};
 const TOLERANCE: f64 = 1e-8;
 
 /// Where a point lies in the reference element of the element with these corners.
+#[inline]
 pub fn reference_point(dimension: usize, corners: &[Point; 3], point: Point) -> Point {
     let [first, second, offset] = [corners[1], corners[2], point].map(|p| minus(p, corners[0]));
     if dimension == 1 {
@@ -18,6 +19,7 @@ pub fn reference_point(dimension: usize, corners: &[Point; 3], point: Point) -> 
 }
 
 /// Whether the reference element holds the point, give or take round-off.
+#[inline]
 pub fn contains(dimension: usize, [r, s]: Point) -> bool {
     let s = if dimension == 1 { 0.0 } else { s };
     r >= -TOLERANCE && s >= -TOLERANCE && r + s <= 1.0 + TOLERANCE

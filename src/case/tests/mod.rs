@@ -1,0 +1,56 @@
+mod files;
+mod refusals;
+mod settings;
+
+use super::Case;
+use crate::error::{ErrorKind, Result};
+use crate::mesh::Mesh;
+
+const LINE: &str = "[mesh]\nx = [0, 10]\ncells = 10\n[initial]\neta = 1\n[time]\nend = 1\n";
+const PLANE: &str =
+    "[mesh]\nx = [0, 10]\ny = [0, 4]\ncells = [5, 4]\n[initial]\neta = 1\n[time]\nend = 1\n";
+
+/// A folder of data files for cases.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Self {
+        // The brackets would be a pattern, were they not escaped.
+        let folder = tempfile::Builder::new().prefix("case [1] ").tempdir().unwrap();
+        for (name, text) in files {
+            let path = folder.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        Self(folder)
+    }
+
+    fn try_build(&self, text: &str, overrides: &[&str]) -> Result<(Case, Mesh)> {
+        let overrides: Vec<String> = overrides.iter().map(|&setting| setting.into()).collect();
+        let case = Case::from_toml(text, self.0.path(), &overrides)?;
+        case.build_mesh().map(|mesh| (case, mesh))
+    }
+
+    #[track_caller]
+    fn build(&self, text: &str, overrides: &[&str]) -> (Case, Mesh) {
+        self.try_build(text, overrides).unwrap_or_else(|error| panic!("{overrides:?}: {error}"))
+    }
+
+    /// The case must be refused as bad input, with a mend and all these words.
+    #[track_caller]
+    fn refuses(&self, text: &str, overrides: &[&str], words: &[&str]) {
+        let Err(error) = self.try_build(text, overrides) else {
+            panic!("accepted {overrides:?} on\n{text}")
+        };
+        assert_eq!(error.kind(), ErrorKind::Input);
+        let message = error.to_string();
+        for word in words.iter().chain(&["help: "]) {
+            assert!(message.contains(word), "no {word:?} in: {message}");
+        }
+    }
+}
+
+#[track_caller]
+fn case(text: &str, overrides: &[&str]) -> Case {
+    Folder::with(&[]).build(text, overrides).0
+}
