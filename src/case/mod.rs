@@ -18,7 +18,7 @@ mod tests;
 mod water;
 mod wording;
 
-pub use output::{Gauge, Maxima, Output};
+pub use output::Output;
 
 use crate::element::Shape;
 use crate::error::Result;
