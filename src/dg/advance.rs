@@ -83,7 +83,7 @@ impl ElementKernel for Advance<'_> {
             }
         }
         let level = level_modes::<V, E>(lanes, state);
-        let slopes = [E::DERIVATIVE[0].times(&level), E::DERIVATIVE[1].times(&level)];
+        let slopes = [E::DERIVATIVE.0.times(&level), E::DERIVATIVE.1.times(&level)];
         for component in 0..E::DIMENSION {
             // `-g h grad(eta)` vanishes at each point of still water, whatever the rule.
             let pull = [
@@ -139,8 +139,8 @@ impl Advance<'_> {
             outward[index] =
                 lanes.load(&records[index / points * rows + point_row(index % points, field)]);
         }
-        let rate = E::WEAK_DERIVATIVE[0].times_plus(&flux[0], rate);
-        E::LIFT.times_plus(&outward, E::WEAK_DERIVATIVE[1].times_plus(&flux[1], rate))
+        let rate = E::WEAK_DERIVATIVE.0.times_plus(&flux[0], rate);
+        E::LIFT.times_plus(&outward, E::WEAK_DERIVATIVE.1.times_plus(&flux[1], rate))
     }
 
     #[inline(always)]
@@ -223,7 +223,7 @@ fn add_drift<V: Real, E: Element>(
     field: &Column<V>,
     drift: &[[V; 3]; 2],
 ) -> [Column<V>; 2] {
-    let moments = [E::MOMENT[0].times(field), E::MOMENT[1].times(field)];
+    let moments = [E::MOMENT.0.times(field), E::MOMENT.1.times(field)];
     for axis in 0..E::DIMENSION {
         for mode in 0..E::LOWER_MODES {
             let mut sum = field[mode].times_plus(drift[axis][0], flux[axis][mode]);

@@ -6,8 +6,26 @@ use crate::element::{Element, Shape, Simplex};
 use crate::simd::{Instructions, Kernel, Lanes, Real};
 
 /// Work on one block that depends on the element.
-pub trait ElementKernel {
+pub trait ElementKernel: Sized {
     fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>);
+
+    /// As a method of the kernel, this is compiled apart from other kernels, and so in parallel.
+    #[inline(never)]
+    fn dispatch(&mut self, Engine { instructions, shape }: Engine) {
+        macro_rules! run_on {
+            ($dimension:literal, $degree:literal) => {
+                instructions.run(&mut On(self, PhantomData::<Simplex<$dimension, $degree>>))
+            };
+        }
+        match (shape.dimension, shape.degree) {
+            (1, 1) => run_on!(1, 1),
+            (1, 2) => run_on!(1, 2),
+            (1, _) => run_on!(1, 3),
+            (_, 1) => run_on!(2, 1),
+            (_, 2) => run_on!(2, 2),
+            (_, _) => run_on!(2, 3),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -17,19 +35,9 @@ pub struct Engine {
 }
 
 impl Engine {
+    #[inline(always)]
     pub fn run(self, kernel: &mut impl ElementKernel) {
-        match (self.shape.dimension, self.shape.degree) {
-            (1, 1) => self.run_on::<Simplex<1, 1>>(kernel),
-            (1, 2) => self.run_on::<Simplex<1, 2>>(kernel),
-            (1, _) => self.run_on::<Simplex<1, 3>>(kernel),
-            (_, 1) => self.run_on::<Simplex<2, 1>>(kernel),
-            (_, 2) => self.run_on::<Simplex<2, 2>>(kernel),
-            (_, _) => self.run_on::<Simplex<2, 3>>(kernel),
-        }
-    }
-
-    fn run_on<E: Element>(self, kernel: &mut impl ElementKernel) {
-        self.instructions.run(&mut On(kernel, PhantomData::<E>));
+        kernel.dispatch(self);
     }
 }
 

@@ -159,7 +159,7 @@ impl Tvb<'_> {
             length * length,
             &mut change,
         );
-        let scale = E::TO_CORNERS.0[1][1];
+        let scale = E::TO_CORNERS.entry(1, 1);
         let linear = waves.split([fields[0][1] * scale, fields[1][1] * scale, lanes.zero]);
         let [level, discharge, _] =
             waves.join(self.limit(linear, bounds, length * length, &mut { change }));

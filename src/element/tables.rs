@@ -1,5 +1,7 @@
 //! The reference element's matrices, worked out by the compiler.
 
+use std::marker::PhantomData;
+
 use super::basis::{self, mode_count};
 use super::quadrature::{MAX_POINTS, Rule};
 use crate::simd::Real;
@@ -9,7 +11,7 @@ pub type Column<V> = [V; MAX_POINTS];
 
 /// A small matrix, padded with zeros.
 #[derive(Clone, Copy, Debug)]
-pub struct Matrix(pub [[f64; MAX_POINTS]; MAX_POINTS]);
+struct Matrix([[f64; MAX_POINTS]; MAX_POINTS]);
 
 /// A `for` loop that a `const fn` can run.
 macro_rules! repeat {
@@ -22,27 +24,8 @@ macro_rules! repeat {
     }};
 }
 
-/// A loop over a [`Column`] that is sure to be unrolled.
-macro_rules! unrolled {
-    ($index:ident => $body:expr) => { unrolled!($index => $body; 0 1 2 3 4 5 6 7 8 9 10 11) };
-    ($index:ident => $body:expr; $($value:literal)*) => {{ $({ let $index = $value; $body })* }};
-}
-
 impl Matrix {
     const ZERO: Self = Self([[0.0; MAX_POINTS]; MAX_POINTS]);
-
-    /// `self * x`. On a constant matrix this compiles to one operation for each nonzero entry.
-    #[inline(always)]
-    pub fn times<V: Real>(&self, x: &Column<V>) -> Column<V> {
-        self.times_plus(x, [x[0].splat(-0.0); MAX_POINTS])
-    }
-
-    /// `self * x + sum`.
-    #[inline(always)]
-    pub fn times_plus<V: Real>(&self, x: &Column<V>, mut sum: Column<V>) -> Column<V> {
-        unrolled!(row => sum[row] = dot(&self.0[row], x, sum[row]));
-        sum
-    }
 
     /// From modes to values at the rule's points.
     const fn evaluation(dimension: usize, modes: usize, rule: &Rule) -> Self {
@@ -114,20 +97,73 @@ impl Matrix {
     }
 }
 
-/// `weights . x + sum`, small modes first.
-#[inline(always)]
-fn dot<V: Real>(weights: &Column<f64>, x: &Column<V>, mut sum: V) -> V {
-    unrolled!(step => {
-        let column = MAX_POINTS - 1 - step;
-        if weights[column] != 0.0 {
-            sum = x[column].times_plus(sum.splat(weights[column]), sum);
+/// The `INDEX`th matrix of an element, as a type: a product with it compiles to one operation
+/// for each nonzero entry, and the compiler never sees the rest.
+pub struct Table<E, const INDEX: usize>(PhantomData<E>);
+
+/// Runs `body` for each of the literal indices, which a `const` block can use.
+macro_rules! unrolled {
+    ($index:ident in [$($value:literal)*] => $body:expr) => {{
+        $({
+            const $index: usize = $value;
+            $body
+        })*
+    }};
+}
+
+impl<E: Element, const INDEX: usize> Table<E, INDEX> {
+    const MATRIX: &Matrix = &{
+        let (dimension, modes, lower) = (E::DIMENSION, E::MODES, E::LOWER_MODES);
+        match INDEX {
+            0 => Matrix::evaluation(dimension, modes, E::VOLUME),
+            1 => Matrix::evaluation(dimension, modes, E::ON_SIDES),
+            2 => Matrix::evaluation(dimension, modes, &Rule::corners(dimension)),
+            3 => Matrix::evaluation(dimension, lower, E::VOLUME),
+            4 => Matrix::projection(dimension, modes, E::VOLUME, 1.0),
+            5 => Matrix::projection(dimension, modes, E::FINE, 1.0),
+            6 => Matrix::projection(dimension, lower, E::VOLUME, 1.0),
+            7 => Matrix::projection(dimension, modes, E::ON_SIDES, -1.0),
+            8 | 9 => Matrix::derivative(dimension, modes, INDEX % 2),
+            10 | 11 => Matrix::derivative(dimension, modes, INDEX % 2).transposed(),
+            _ => Matrix::moment(dimension, E::DEGREE, INDEX % 2),
         }
-    });
-    sum
+    };
+
+    const fn matrix(self) -> &'static Matrix {
+        Self::MATRIX
+    }
+
+    #[inline(always)]
+    pub const fn entry(self, row: usize, column: usize) -> f64 {
+        Self::MATRIX.0[row][column]
+    }
+
+    /// `self * x`.
+    #[inline(always)]
+    pub fn times<V: Real>(self, x: &Column<V>) -> Column<V> {
+        // Adding to a negative zero changes nothing, so that addition is compiled away.
+        self.times_plus(x, [x[0].splat(-0.0); MAX_POINTS])
+    }
+
+    /// `self * x + sum`, with the small, high modes first.
+    #[inline(always)]
+    pub fn times_plus<V: Real>(self, x: &Column<V>, mut sum: Column<V>) -> Column<V> {
+        unrolled!(ROW in [0 1 2 3 4 5 6 7 8 9 10 11] => Self::add_row::<V, ROW>(x, &mut sum[ROW]));
+        sum
+    }
+
+    #[inline(always)]
+    fn add_row<V: Real, const ROW: usize>(x: &Column<V>, sum: &mut V) {
+        unrolled!(COLUMN in [11 10 9 8 7 6 5 4 3 2 1 0] => {
+            if const { Self::MATRIX.0[ROW][COLUMN] != 0.0 } {
+                *sum = x[COLUMN].scaled_plus(const { Self::MATRIX.0[ROW][COLUMN] }, *sum);
+            }
+        });
+    }
 }
 
 /// An element's dimension and degree as a type, with its tables as constants.
-pub trait Element {
+pub trait Element: Sized {
     const DIMENSION: usize;
     const DEGREE: usize;
 
@@ -141,36 +177,30 @@ pub trait Element {
     const ALONG_SIDE: &Rule = &Rule::along_side(Self::DIMENSION, Self::DEGREE);
     const ON_SIDES: &Rule = &Rule::sides(Self::DIMENSION, Self::DEGREE);
 
-    const TO_VOLUME: &Matrix = &Matrix::evaluation(Self::DIMENSION, Self::MODES, Self::VOLUME);
-    const TO_SIDES: &Matrix = &Matrix::evaluation(Self::DIMENSION, Self::MODES, Self::ON_SIDES);
-    const TO_CORNERS: &Matrix =
-        &Matrix::evaluation(Self::DIMENSION, Self::MODES, &Rule::corners(Self::DIMENSION));
-    const LOWER_TO_VOLUME: &Matrix =
-        &Matrix::evaluation(Self::DIMENSION, Self::LOWER_MODES, Self::VOLUME);
+    // From modes to values at points.
+    const TO_VOLUME: Table<Self, 0> = Table(PhantomData);
+    const TO_SIDES: Table<Self, 1> = Table(PhantomData);
+    const TO_CORNERS: Table<Self, 2> = Table(PhantomData);
+    const LOWER_TO_VOLUME: Table<Self, 3> = Table(PhantomData);
 
-    const FROM_VOLUME: &Matrix =
-        &Matrix::projection(Self::DIMENSION, Self::MODES, Self::VOLUME, 1.0);
-    const FROM_FINE: &Matrix = &Matrix::projection(Self::DIMENSION, Self::MODES, Self::FINE, 1.0);
-    const LOWER_FROM_VOLUME: &Matrix =
-        &Matrix::projection(Self::DIMENSION, Self::LOWER_MODES, Self::VOLUME, 1.0);
+    // From values at points to modes.
+    const FROM_VOLUME: Table<Self, 4> = Table(PhantomData);
+    const FROM_FINE: Table<Self, 5> = Table(PhantomData);
+    const LOWER_FROM_VOLUME: Table<Self, 6> = Table(PhantomData);
     /// From outward fluxes at the side points to rates of the modes.
-    const LIFT: &Matrix = &Matrix::projection(Self::DIMENSION, Self::MODES, Self::ON_SIDES, -1.0);
+    const LIFT: Table<Self, 7> = Table(PhantomData);
 
-    const DERIVATIVE: &[Matrix; 2] = &[
-        Matrix::derivative(Self::DIMENSION, Self::MODES, 0),
-        Matrix::derivative(Self::DIMENSION, Self::MODES, 1),
-    ];
-    /// From the lower modes of a flux along each axis to its mean against each mode's slope.
-    const WEAK_DERIVATIVE: &[Matrix; 2] =
-        &[Self::DERIVATIVE[0].transposed(), Self::DERIVATIVE[1].transposed()];
-    const MOMENT: &[Matrix; 2] = &[
-        Matrix::moment(Self::DIMENSION, Self::DEGREE, 0),
-        Matrix::moment(Self::DIMENSION, Self::DEGREE, 1),
-    ];
+    // One for each reference axis.
+    const DERIVATIVE: (Table<Self, 8>, Table<Self, 9>) = (Table(PhantomData), Table(PhantomData));
+    /// From the lower modes of a flux to its mean against each mode's slope.
+    const WEAK_DERIVATIVE: (Table<Self, 10>, Table<Self, 11>) =
+        (Table(PhantomData), Table(PhantomData));
+    /// To the lower modes of the product with the coordinate.
+    const MOMENT: (Table<Self, 12>, Table<Self, 13>) = (Table(PhantomData), Table(PhantomData));
 
     /// A little more than each mode's largest magnitude at the corners, side and volume points.
     const PEAK: &Column<f64> = &{
-        let tables = [Self::TO_CORNERS, Self::TO_SIDES, Self::TO_VOLUME];
+        let tables = [Self::TO_CORNERS.matrix(), Self::TO_SIDES.matrix(), Self::TO_VOLUME.matrix()];
         let mut peak = [0.0f64; MAX_POINTS];
         repeat!(table < 3 => repeat!(point < MAX_POINTS => repeat!(mode < Self::MODES => {
             peak[mode] = peak[mode].max(1.001 * tables[table].0[point][mode].abs());
@@ -194,7 +224,7 @@ mod tests {
 
     /// Orthonormality, and the divergence theorem for every pair of modes.
     fn check<E: Element>() {
-        let mass = E::FROM_VOLUME.after(E::TO_VOLUME);
+        let mass = E::FROM_VOLUME.matrix().after(E::TO_VOLUME.matrix());
         // Outward normals times length, over the element's area.
         let normals: &[[f64; 2]] = if E::DIMENSION == 1 {
             &[[-1., 0.], [1., 0.]]
@@ -203,10 +233,12 @@ mod tests {
         };
         for (i, j) in (0..E::MODES).flat_map(|i| (0..E::MODES).map(move |j| (i, j))) {
             assert_abs_diff_eq!(mass.0[i][j], f64::from(i == j), epsilon = 3e-15);
-            for (axis, derivative) in E::DERIVATIVE.iter().enumerate() {
+            for (axis, derivative) in
+                [E::DERIVATIVE.0.matrix(), E::DERIVATIVE.1.matrix()].iter().enumerate()
+            {
                 let term = |point: usize| {
                     let normal = normals[point / E::ALONG_SIDE.count][axis];
-                    -E::LIFT.0[i][point] * E::TO_SIDES.0[point][j] * normal
+                    -E::LIFT.entry(i, point) * E::TO_SIDES.entry(point, j) * normal
                 };
                 let around: f64 = (0..E::ON_SIDES.count).map(term).sum();
                 assert_abs_diff_eq!(

@@ -99,10 +99,10 @@ impl Comm {
     }
 
     /// Sends `parcels[r]` to rank `r`, and returns what came, in the order of the senders.
-    /// The size of `T` is a multiple of 8 bytes.
+    /// `T` is made of 4- or 8-byte numbers.
     pub fn all_to_all<T: Pod>(&self, parcels: Vec<Vec<T>>) -> Vec<T> {
-        let words = size_of::<T>() / 8;
-        let count = |length: usize| i32::try_from(length).expect("under 16 GB a rank");
+        let words = size_of::<T>() / 4;
+        let count = |length: usize| i32::try_from(length).expect("under 8 GB a rank");
         let offsets = |counts: &[i32]| -> Vec<i32> {
             let starts =
                 counts.iter().scan(0, |next, &n| Some(std::mem::replace(next, *next + n as usize)));
@@ -115,9 +115,9 @@ impl Comm {
         let mut incoming =
             vec![T::zeroed(); received.iter().map(|&n| n as usize).sum::<usize>() / words];
         self.world.all_to_all_varcount_into(
-            &Partition::new(bytemuck::cast_slice::<T, u64>(&outgoing), &sent[..], offsets(&sent)),
+            &Partition::new(bytemuck::cast_slice::<T, u32>(&outgoing), &sent[..], offsets(&sent)),
             &mut PartitionMut::new(
-                bytemuck::cast_slice_mut::<T, u64>(&mut incoming),
+                bytemuck::cast_slice_mut::<T, u32>(&mut incoming),
                 &received[..],
                 offsets(&received),
             ),

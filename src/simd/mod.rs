@@ -140,11 +140,17 @@ impl<V: Real> Lanes<V> {
 }
 
 /// Work on one block.
-pub trait Kernel {
+pub trait Kernel: Sized {
     fn run<V: Real>(&mut self, lanes: Lanes<V>);
+
+    #[inline]
+    #[cold]
+    fn run_scalar(&mut self) {
+        run_block(0.0, self);
+    }
 }
 
-/// The instructions that kernels run with. All give the same bits.
+/// The instructions that kernels run with. All but the portable ones give the same bits.
 #[derive(Clone, Copy, Debug)]
 pub enum Instructions {
     #[cfg(all(target_arch = "x86_64", not(disable_dispatch_avx512)))]
@@ -197,7 +203,7 @@ impl Instructions {
     }
 
     /// Runs the kernel on every lane of its block.
-    #[inline]
+    #[inline(always)]
     pub fn run(self, kernel: &mut impl Kernel) {
         macro_rules! vectorised {
             ($simd:ident, $vector:ident) => {
@@ -214,14 +220,9 @@ impl Instructions {
             Self::Avx2(simd) => vectorised!(simd, f64x4),
             #[cfg(target_arch = "aarch64")]
             Self::Neon(simd) => vectorised!(simd, f64x4),
-            Self::Portable => run_scalar(kernel),
+            Self::Portable => kernel.run_scalar(),
         }
     }
-}
-
-#[inline(never)]
-fn run_scalar(kernel: &mut impl Kernel) {
-    run_block(0.0, kernel);
 }
 
 #[inline(always)]

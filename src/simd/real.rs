@@ -43,10 +43,16 @@ pub trait Real:
     /// False for NaN, as is [`Self::at_most`].
     fn below(self, other: Self) -> Self::Mask;
     fn at_most(self, other: Self) -> Self::Mask;
-    /// `self * factor + term`.
+    /// `self * factor + term`. Vectors round it once; `f64`, which stands in on processors
+    /// that cannot, twice.
     fn times_plus(self, factor: Self, term: Self) -> Self;
     /// `self^(-1/3)` to 4 %, from the bits of the exponent.
     fn rough_inverse_cbrt(self) -> Self;
+
+    #[inline(always)]
+    fn scaled_plus(self, factor: f64, term: Self) -> Self {
+        self.times_plus(self.splat(factor), term)
+    }
 
     #[inline(always)]
     fn at_least(self, floor: f64) -> Self {
@@ -197,7 +203,8 @@ macro_rules! vector {
                 fn max(self, other: Self) -> Self = Self(self.0.max(other.0));
                 fn below(self, other: Self) -> Self::Mask = Vector(self.0.simd_lt(other.0));
                 fn at_most(self, other: Self) -> Self::Mask = Vector(self.0.simd_le(other.0));
-                fn times_plus(self, factor: Self, term: Self) -> Self = self * factor + term;
+                fn times_plus(self, factor: Self, term: Self) -> Self =
+                    Self(self.0.mul_add(factor.0, term.0));
                 fn rough_inverse_cbrt(self) -> Self = {
                     let bias = self.splat(f64::from_bits(INVERSE_CBRT_BIAS)).0.to_bits();
                     Self($vector::from_bits(bias - third!(self.0.to_bits())))

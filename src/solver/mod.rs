@@ -86,7 +86,11 @@ impl<'a> Part<'a> {
         whole: &Whole,
         pieces: Vec<Piece>,
     ) -> Result<Self> {
-        let instructions = comm.agree(Instructions::chosen())?;
+        let mut instructions = comm.agree(Instructions::chosen())?;
+        // Both ranks at a face must round alike.
+        if comm.max([f64::from(matches!(instructions, Instructions::Portable))]) == [1.0] {
+            instructions = Instructions::Portable;
+        }
         let mesh = MovingMesh::new(
             Subdomain::new(comm, problem.shape.dimension, pieces),
             whole.origin,
