@@ -73,6 +73,17 @@ impl Grid {
         plus(self.bounds.low, [along(column, width, self.columns), along(row, height, self.rows)])
     }
 
+    /// The column and row of each cell whose centre is in the box, or all but.
+    pub fn cells_near(&self, around: Bounds) -> impl Iterator<Item = (usize, usize)> {
+        let span = |axis: usize, count: usize| {
+            let index = |at: f64| (at - self.bounds.low[axis]) / self.cell()[axis];
+            let (from, to) = (index(around.low[axis]) - 0.01, index(around.high[axis]) + 0.01);
+            from.round() as usize..count.min(to.round() as usize)
+        };
+        let columns = span(0, self.columns);
+        span(1, self.rows).flat_map(move |row| columns.clone().map(move |column| (column, row)))
+    }
+
     /// From the south-west corner, x fastest.
     pub fn centres(self) -> impl Iterator<Item = Point> {
         self.centres_of(0..self.rows)

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::camera::PIXELS;
 use super::packed::Packed;
-use super::plan::{PIXELS, film};
+use super::plan::film;
 use crate::Result;
 use crate::analysis::grid::Grid;
 use crate::formats::{self, Raster, Surface};

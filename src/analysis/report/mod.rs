@@ -1,6 +1,7 @@
 //! `report.html`. This side boils a results folder down to data of a bounded size, and the
 //! scripts under `page/` draw it.
 
+mod camera;
 mod floods;
 mod frames;
 mod gauges;

@@ -23,7 +23,7 @@ pub struct Packed {
 }
 
 /// Steps across the range of an array: finer than the eye tells colours apart,
-const PICTURE_STEPS: f64 = 2000.0;
+const PICTURE_STEPS: f64 = 1000.0;
 /// and finer than a pixel, however far a reader zooms.
 const LINE_STEPS: f64 = 1e6;
 

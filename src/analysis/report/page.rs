@@ -2,12 +2,13 @@
 
 use serde::Serialize;
 
-const SCRIPTS: [&str; 15] = [
+const SCRIPTS: [&str; 16] = [
     include_str!("page/dom.js"),
     include_str!("page/numbers.js"),
     include_str!("page/unpack.js"),
     include_str!("page/colours.js"),
     include_str!("page/paint.js"),
+    include_str!("page/land.js"),
     include_str!("page/legend.js"),
     include_str!("page/map.js"),
     include_str!("page/chart.js"),

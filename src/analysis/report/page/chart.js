@@ -1,6 +1,6 @@
 // Line charts, as SVG.
 
-/** The path through some points, broken at gaps. A point between two gaps is dropped. */
+/** The path through some points, broken at gaps. */
 function trace(xs, ys, x, y) {
   let path = "";
   for (let i = 0, joined = false; i < xs.length; i++) {
@@ -19,7 +19,7 @@ function chart({ title, xLabel, yLabel, series, xRange, yRange, width = 560, hei
   xRange = widen(xRange ?? extent(...series.map((each) => each.x)));
   yRange ??= widen(extent(...series.map((each) => each.y)), 0.06);
   const yTicks = ticks(yRange, height / 55);
-  const left = 28 + 7 * Math.max(3, ...yTicks.map((tick) => tick.label.length));
+  const left = 28 + 8 * Math.max(3, ...yTicks.map((tick) => tick.label.length));
   const [right, top, bottom] = [width - 14, 8, height - 40];
   const [x, y] = [linear(xRange, [left, right]), linear(yRange, [bottom, top])];
   const text = (label, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, label);

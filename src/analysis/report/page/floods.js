@@ -7,10 +7,9 @@ const FLOOD_FIELDS = [
   { key: "arrival", name: "Arrival", title: "Arrival time", unit: "s", colours: PALETTES.time },
 ];
 
-async function showFloods({ grid, film, maps }, land, gauges) {
+async function showFloods({ grid, film, maps }, shore, map) {
   const values = await unpackAll(maps);
   const depth = values.max_depth.map((peak) => peak || 0);
-  const map = new MapView(land, gauges);
   const field = choice(FLOOD_FIELDS, FLOOD_FIELDS[0], draw);
 
   function describe(place) {
@@ -22,7 +21,9 @@ async function showFloods({ grid, film, maps }, land, gauges) {
   function draw() {
     const { key, title, unit, colours } = field.chosen;
     const scale = colourScale(colours, extent(maps[key].bulk));
-    map.show({ layer: { grid, values: values[key], scale, depth, film }, title: `${title} (${unit})`, caption: "Whole run", describe });
+    const layer = { grid, values: values[key], scale, depth, film };
+    const caption = shore.length ? "Whole run, with the shore at the start" : "Whole run";
+    map.show({ layer, title: `${title} (${unit})`, caption, shore, describe });
   }
 
   section("floods", "Flood maps", map.whole, field, map.save).append(map.canvas, map.readout);

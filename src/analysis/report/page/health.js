@@ -15,17 +15,19 @@ function healthTiles(summary, dimension) {
   );
 }
 
-function historyCharts({ history, volume }, dimension) {
+function historyCharts({ history, volume }, dimension, snapshotTimes) {
   const unit = dimension === 1 ? "m²" : "m³";
   const plot = (title, yLabel, moments, value, from = []) => {
     const series = [{ x: moments.map((moment) => moment.time), y: moments.map(value), style: "computed" }];
     const yRange = widen(extent(series[0].y, from), 0.06);
     return chart({ title, xLabel: "time (s)", yLabel, series, yRange, width: 380, height: 210 });
   };
+  // A step that lands on a snapshot is cut short for that reason alone.
+  const fullSteps = history.filter((moment) => !snapshotTimes.includes(moment.time));
   return [
     plot("Volume", unit, history, (moment) => moment.volume, [0]),
     plot("Volume that inflow does not explain", unit, history, (moment) => moment.volume - volume.initial - moment.inflow),
-    plot("Time step", "s", history.filter((moment) => moment.time_step > 0), (moment) => moment.time_step, [0]),
+    plot("Time step", "s", fullSteps, (moment) => moment.time_step, [0]),
   ];
 }
 
@@ -40,11 +42,11 @@ function phaseTable({ total, setup, stepping, motion, communication, output }) {
   return table("Wall time by phase", phases.map(([name, seconds]) => [name, share(seconds), `${format(seconds, 2)} s`]));
 }
 
-function showHealth(summary, dimension) {
+function showHealth(summary, dimension, snapshotTimes) {
   const repairs = Object.entries(summary.repairs).map(([name, times]) => [name.replaceAll("_", " "), count(times)]);
   const errors = Object.entries(summary.errors).map(([name, { l1, linf }]) => [name, `mean ${format(l1)}`, `largest ${format(linf)}`]);
   const charts = html("div", { class: "charts narrow" },
-    ...historyCharts(summary, dimension),
+    ...historyCharts(summary, dimension, snapshotTimes),
     phaseTable(summary.seconds),
     table("Repairs", repairs.length ? repairs : [["None"]]),
     errors.length > 0 && table("Errors against the exact solution", errors),

@@ -1,4 +1,4 @@
-// What is drawn on and around a map: axes, colour bar, mesh and gauges.
+// What is drawn on and around a map: axes, colour bar, mesh, shore and gauges.
 // `plot` is the map's rectangle on the canvas, with `x` and `y` from metres to pixels.
 
 const INK = "#1b2a38";
@@ -21,9 +21,10 @@ function drawAxes(pen, plot, view) {
     pen.fillRect(plot.x(value) - 0.5, top + height, 1, 4);
     write(pen, label, plot.x(value), top + height + 15);
   }
-  for (const { value, label } of ticks([view[1], view[3]], height / 80)) {
+  for (const { value, label } of ticks([view[1], view[3]], height / 110)) {
     pen.fillRect(left - 4, plot.y(value) - 0.5, 4, 1);
-    write(pen, label, left - 14, plot.y(value), { turned: true });
+    const half = 4 * label.length;
+    write(pen, label, left - 14, clamp(plot.y(value), top + half, top + height - half), { turned: true });
   }
   write(pen, "x (m)", left + width / 2, top + height + 34);
   write(pen, "y (m)", left - 35, top + height / 2, { turned: true });
@@ -41,7 +42,7 @@ function drawColourBar(pen, plot, { colours, range, offset }, title) {
     pen.fillRect(left, top + row, 14, 1.5);
   }
   pen.fillStyle = MUTED;
-  for (const { value, label } of ticks(range, height / 60)) {
+  for (const { value, label } of ticks(range, height / 70)) {
     pen.fillRect(left + 14, y(value) - 0.5, 4, 1);
     write(pen, label, left + 22, y(value), { align: "left" });
   }
@@ -53,7 +54,7 @@ function drawMesh(pen, plot, { ends, x, y }, zoom) {
   const edges = ends.length / 2;
   // Finer lines where there are more of them, so that the water shows through.
   const spacing = zoom * Math.sqrt((plot.width * plot.height) / edges);
-  Object.assign(pen, { strokeStyle: "#12202d", lineWidth: clamp(spacing / 22, 0.13, 0.5) });
+  Object.assign(pen, { strokeStyle: "#12202d", lineWidth: clamp(spacing / 22, 0.15, 0.35) });
   const [across, down] = [x.map(plot.x), y.map(plot.y)];
   // One long path is far slower to stroke than many short ones.
   for (let first = 0; first < edges; first += 64) {
@@ -64,6 +65,11 @@ function drawMesh(pen, plot, { ends, x, y }, zoom) {
     }
     pen.stroke();
   }
+}
+
+function drawShore(pen, plot, points) {
+  pen.fillStyle = INK;
+  for (const [x, y] of points) pen.fillRect(plot.x(x) - 0.6, plot.y(y) - 0.6, 1.2, 1.2);
 }
 
 function drawGauges(pen, plot, gauges) {

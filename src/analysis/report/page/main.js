@@ -23,14 +23,15 @@ async function showReport(report) {
   [summary?.failure, ...report.notes].filter(Boolean).forEach(showNote);
   if (profiles) await showProfiles(profiles);
   if (plan) {
-    const land = landLayer(plan.grid, await unpack(plan.bed));
-    await showWater(plan, land, gauges);
-    if (floods) await showFloods(floods, land, gauges);
+    const start = await unpackFrame(plan.frames[0]);
+    const land = landLayer(plan.grid, await unpack(plan.bed), start);
+    await showWater(plan, stillLevel(start), new MapView(land, gauges));
+    if (floods) await showFloods(floods, shoreline(plan.grid, start), new MapView(land, gauges));
   }
   if (gauges.length) showGauges(gauges, dimension);
-  if (summary) showHealth(summary, dimension);
-  const frames = `${(plan ?? profiles).frames.length} of ${report.snapshots} snapshots shown`;
-  const footer = [`shoalmesh ${report.release}`, frames, summary && `digest ${summary.digest}`];
+  const times = (plan ?? profiles).frames.map((frame) => frame.time);
+  if (summary) showHealth(summary, dimension, times);
+  const footer = [`shoalmesh ${report.release}`, `${times.length} of ${report.snapshots} snapshots shown`, summary && `digest ${summary.digest}`];
   document.querySelector("main").append(html("footer", {}, footer.filter(Boolean).join(" · ")));
 }
 

@@ -14,7 +14,7 @@ class MapView {
     this.listen();
   }
 
-  /** A scene is { layer, title, caption, mesh, describe(place) }. */
+  /** A scene is { layer, title, caption, mesh, shore, describe(place) }. */
   show(scene) {
     this.scene = scene;
     this.draw();
@@ -117,6 +117,7 @@ class MapView {
     pen.rect(plot.left, plot.top, plot.width, plot.height);
     pen.clip();
     if (scene.mesh) drawMesh(pen, plot, scene.mesh, this.zoom);
+    if (scene.shore) drawShore(pen, plot, scene.shore);
     drawGauges(pen, plot, this.gauges);
   }
 }

@@ -6,7 +6,7 @@ const count = (number) => number.toLocaleString("en-US");
 function format(value, digits = 3) {
   if (!Number.isFinite(value)) return "–";
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-3 || size >= 1e7)) return Number(value.toExponential(digits - 1)).toExponential();
+  if (size !== 0 && (size < 1e-3 || size >= 1e7)) return Number(value.toExponential(digits - 1)).toExponential().replace("+", "");
   return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
 }
 

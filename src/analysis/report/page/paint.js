@@ -66,10 +66,3 @@ function paint(image, view, { grid, values, scale, light, depth, film }) {
     }
   }
 }
-
-/** The bed as a layer of shaded land. */
-function landLayer(grid, bed) {
-  const scale = colourScale(PALETTES.land, extent(bed));
-  const steep = (5 * (scale.range[1] - scale.range[0])) / Math.max(grid.columns, grid.rows);
-  return { grid, values: bed, scale, light: relief(bed, grid, steep, 0.55) };
-}

@@ -37,10 +37,8 @@ function describeWater(frame, grid, place) {
   return `level ${formatTo(eta, frame.levelStep)} m, depth ${format(depth)} m, speed ${format(speed)} m/s`;
 }
 
-async function showWater({ grid, frames, edges }, land, gauges) {
+async function showWater({ grid, frames, edges }, datum, map) {
   const ends = edges && (await unpack(edges));
-  const datum = stillLevel(await unpackFrame(frames[0]));
-  const map = new MapView(land, gauges);
   const player = new Player(frames, draw);
   const refresh = () => player.refresh();
   const fields = WATER_FIELDS.filter((field) => frames[0][field.key]);
