@@ -1,4 +1,14 @@
 //! Shallow water solver: high-order discontinuous Galerkin on a mesh that moves with the waves.
+//!
+//! Build a [`Case`] from the same TOML that the `shoalmesh` program reads, [`run`] it while
+//! watching each [`Step`], and sample a [`Snapshot`] of the results. A program that does so runs
+//! alone or under `mpirun`, where every rank makes the same calls.
+//!
+//! ```no_run
+#![doc = include_str!("../examples/standing_wave.rs")]
+//! ```
+
+#![warn(missing_docs)]
 
 mod analysis;
 mod case;
@@ -18,6 +28,7 @@ mod physics;
 mod problem;
 mod simd;
 mod simulation;
+mod snapshot;
 mod solver;
 
 pub use case::Case;
@@ -28,3 +39,4 @@ pub use error::{Error, ErrorKind, Result};
 pub use output::Existing;
 pub use output::summary::{Moment, Norms, Seconds, Status, Summary, Volume};
 pub use simulation::{Step, run};
+pub use snapshot::Snapshot;

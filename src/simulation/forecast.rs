@@ -46,8 +46,8 @@ impl Forecast {
             start: solver.statistics(),
             time_step,
             steps: case.max_steps.map_or(steps, |most| steps.min(most as f64)),
-            // Writing a checkpoint takes three copies of the state, and one more of the maps.
-            memory_bytes: held + 3 * state_bytes + 2 * map_bytes,
+            // Writing a checkpoint takes four copies of the state, and one more of the maps.
+            memory_bytes: held + 4 * state_bytes + 2 * map_bytes,
             snapshots,
             disk_bytes: snapshots as u64 * snapshot_bytes(case.problem.shape, elements)
                 + state_bytes

@@ -1,0 +1,147 @@
+"""Other people's readers open a run's results, and agree with `shoalmesh sample`."""
+
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import pyvista
+from vtkmodules.vtkCommonCore import reference
+
+ROOT = Path(__file__).parents[2]
+PROGRAM = os.environ.get("SHOALMESH", str(ROOT / "target/release/shoalmesh"))
+MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "3"]
+MANUAL = (ROOT / "docs/results.md").read_text(encoding="utf-8")
+
+# Far from the origin, and with no symmetry that could hide a flipped axis.
+BAY = """
+[mesh]
+x = [500000, 500040]
+y = [6000000, 6000020]
+cells = [8, 4]
+[bed]
+elevation = "0.01*(y - 6000000)"
+[initial]
+eta = "1 + 0.2*exp(-((x - 500012)^2 + (y - 6000006)^2)/30)"
+[time]
+end = 2
+[output]
+times = [0.5]
+maxima = { cell = 2 }
+"""
+CHANNEL = """
+mesh = { x = [0, 40], cells = 30 }
+initial = { eta = "1 + 0.2*exp(-(x - 12)^2/10)" }
+time = { end = 2 }
+output = { times = [0.5] }
+"""
+
+
+def output(*words, **options):
+    words = [str(word) for word in words]
+    return subprocess.run(
+        words, check=True, stdout=subprocess.PIPE, text=True, timeout=180, **options
+    ).stdout
+
+
+def run(folder, case, *arguments):
+    (folder / "dam.toml").write_text(case)
+    environment = os.environ | {"OMPI_MCA_mpi_yield_when_idle": "1"}
+    output(*MPIRUN, PROGRAM, "run", "dam.toml", *arguments, cwd=folder, env=environment)
+    return folder / "out/dam"
+
+
+def sample(results, *arguments):
+    text = output(PROGRAM, "sample", results, *arguments)
+    return np.genfromtxt(io.StringIO(text), delimiter=",", names=True)
+
+
+def sample_at(results, points, time):
+    table = results / "points.csv"
+    header = ",".join("xy"[: points.shape[1]])
+    np.savetxt(table, points, delimiter=",", header=header, comments="")
+    return sample(results, "--points", table, "--time", time)
+
+
+@pytest.fixture(scope="module")
+def bay(tmp_path_factory):
+    return run(tmp_path_factory.mktemp("bay"), BAY)
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize(("case", "dimension"), [(CHANNEL, 1), (BAY, 2)], ids=["1D", "2D"])
+def test_pyvista_sees_a_moving_series(tmp_path, case, dimension, degree):
+    results = run(tmp_path, case, "--set", f"scheme.degree={degree}")
+    reader = pyvista.get_reader(results / "solution.xdmf")
+    assert reader.time_values == [0, 0.5, 2]
+    centres = []
+    for time in reader.time_values:
+        reader.set_active_time_value(time)
+        mesh = reader.read()
+        if isinstance(mesh, pyvista.MultiBlock):
+            mesh = mesh[0]
+        # VTK's own shape functions, at a point that no symmetry of the cell keeps in place.
+        weights = [0.0] * mesh.GetCell(0).GetNumberOfPoints()
+        mesh.GetCell(0).EvaluateLocation(reference(0), [0.2, 0.35, 0], [0.0] * 3, weights)
+        nodes = mesh.cell_connectivity.reshape(mesh.n_cells, -1)
+        centres.append(np.dot(weights, mesh.points[nodes])[:, :dimension])
+        samples = sample_at(results, centres[-1], time)
+        for name in samples.dtype.names[dimension:]:
+            np.testing.assert_allclose(mesh[name][nodes] @ weights, samples[name], atol=1e-8)
+    assert np.abs(centres[-1] - centres[0]).max() > 0.05
+
+
+def test_the_manuals_h5py_example_finds_the_volume(bay):
+    (example,) = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+    rows = np.loadtxt(io.StringIO(output(sys.executable, "-c", example, cwd=bay.parents[1])))
+    volume = json.loads((bay / "summary.json").read_text())["volume"]["initial"]
+    assert list(rows[:, 0]) == [0, 0.5, 2]
+    np.testing.assert_allclose(rows[:, 1], volume, rtol=1e-12)
+    assert rows[0, 2] == pytest.approx(1.2, abs=0.02)
+
+
+@pytest.mark.parametrize(("case", "dimension"), [(CHANNEL, 1), (BAY, 2)], ids=["1D", "2D"])
+def test_the_manuals_modes_give_the_samples(tmp_path, case, dimension):
+    results = run(tmp_path, case, "--set", "scheme.degree=3")
+    r, s = 0.2, 0.35 * (dimension - 1)
+    names = {"a": 2 * r + s - 1, "b": 1 - s, "s": s}
+    modes = []
+    for row in re.findall(r"^\| \d \|(.*)\|(.*)\|$", MANUAL, re.MULTILINE):
+        for mode in re.findall("`(.*?)`", row[dimension - 1]):
+            mode = re.sub(r"(?<=[\dabs)²³]) ?(?=[abs(])", "*", mode)
+            mode = re.sub(r"√(\d+)", r"\1**0.5", mode).replace("²", "**2").replace("³", "**3")
+            modes.append(eval(mode, names))
+    with h5py.File(results / "solution.h5") as file:
+        snapshot = file["snapshots/2"]
+        points = np.dot([1 - r - s, r, s][: dimension + 1], snapshot["corners"][:])
+        points += file.attrs["origin"]
+        discharges = snapshot["coefficients"][:, 1] @ modes
+    samples = sample_at(results, points[:, :dimension], 2)
+    np.testing.assert_allclose(discharges, samples["hu"], atol=1e-8)
+
+
+def test_gdal_reads_the_flood_maps_in_place(bay):
+    def cells(name):
+        text = output("gdal_translate", "-q", "-of", "XYZ", bay / f"{name}.tif", "/vsistdout/")
+        return np.loadtxt(io.StringIO(text))
+
+    depth, level, speed, arrival = map(cells, ["max_depth", "max_level", "max_speed", "arrival"])
+    assert depth.shape == (200, 3)
+    assert list(depth[0, :2]) == [500001, 6000019]
+    assert (arrival[:, 2] == 0).all()
+    snapshots = [sample_at(bay, depth[:, :2], time) for time in (0, 0.5, 2)]
+    for peaks, values in [
+        (depth, [each["h"] for each in snapshots]),
+        (level, [each["eta"] for each in snapshots]),
+        (speed, [np.hypot(each["hu"], each["hv"]) / each["h"] for each in snapshots]),
+    ]:
+        # The maps see every step, so they exceed the snapshots where a wave passed in between.
+        excess = peaks[:, 2] - np.max(values, axis=0)
+        assert excess.min() == pytest.approx(0, abs=1e-6)
+        assert 1e-3 < excess.max() < 0.1
