@@ -116,10 +116,10 @@ impl Advance<'_> {
         if let Some(velocity) = self.pose.velocity {
             rates = start.area_rates(Frame::load(lanes, velocity), E::DIMENSION);
         }
-        let new_area = stage.after.area(area, rates);
+        let inverse_area = stage.after.area(area, rates).inverse();
         Blend {
-            old_weight: stage.old_clock.area(area, rates) / new_area * stage.old_weight,
-            rate_weight: lanes.splat(stage.rate_weight) / new_area,
+            old_weight: stage.old_clock.area(area, rates) * inverse_area * stage.old_weight,
+            rate_weight: inverse_area * stage.rate_weight,
             area_rate: rates[0] + rates[1] * (2.0 * stage.before.time),
         }
     }

@@ -57,6 +57,7 @@ impl<'a> Inflows<'a> {
     }
 
     /// What each element of a block gets, in m3/s.
+    #[inline]
     pub fn rates(&self, block: usize, time: f64) -> Result<Option<Row>> {
         if !self.reaches(block) {
             return Ok(None);

@@ -59,6 +59,7 @@ impl<'a> Sources<'a> {
     }
 
     /// The rates of a block's modes times the area, if it has any sources.
+    #[inline]
     pub fn rates(
         &mut self,
         at: Moment,

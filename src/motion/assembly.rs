@@ -2,9 +2,9 @@
 //! combines those of its patch, in the order of global numbers.
 
 use crate::mesh::Freedom;
-use crate::moving_mesh::MovingMesh;
+use crate::moving_mesh::{Frame, MovingMesh, Pose};
 use crate::parallel::{Comm, Halo};
-use crate::simd::{BLOCK, Row};
+use crate::simd::{BLOCK, Lanes, Real, Row, Vec2};
 
 /// The most numbers that a corner takes.
 const WIDTH: usize = 6;
@@ -17,6 +17,7 @@ pub struct Assembly<'a> {
     /// Completes a table of nodes from its inner ones.
     pub halo: Halo<'a>,
     pub corners: Corners,
+
     /// For each block, 1 for the elements that take part.
     pub active: Vec<Row>,
     /// For each node, its share of the active area; 0 unless it is inner.
@@ -27,6 +28,8 @@ pub struct Assembly<'a> {
     pub live: Vec<u32>,
     /// Those that have no other, and are not fixed.
     pub mobile: Vec<u32>,
+    /// The live nodes that have an inactive element.
+    pub fringe: Vec<u32>,
 }
 
 pub struct Corners([Vec<[Row; 3]>; WIDTH]);
@@ -42,6 +45,20 @@ impl Corners {
     pub fn flat<const N: usize>(&self) -> [&[f64]; N] {
         let length = self.0[0].len();
         std::array::from_fn(|number| Row::flat(self.0[number][..length].as_flattened()))
+    }
+}
+
+/// The elements where their present velocity is taking them, unless that crushes them.
+#[inline(always)]
+pub fn foreseen<V: Real>(lanes: Lanes<V>, pose: Pose, dimension: usize) -> Frame<V> {
+    let (now, later) = (Frame::load(lanes, pose.start), pose.frame(lanes));
+    let is_sound = (now.area(dimension) * 0.2).below(later.area(dimension));
+    Frame {
+        edges: [
+            Vec2::pick(is_sound, later.edges[0], now.edges[0]),
+            Vec2::pick(is_sound, later.edges[1], now.edges[1]),
+        ],
+        ..later
     }
 }
 
@@ -63,6 +80,7 @@ impl<'a> Assembly<'a> {
             (mesh.frames.len(), mesh.subdomain.node_count.next_multiple_of(BLOCK));
         Self {
             comm,
+
             halo: Halo::new(comm, &mesh.subdomain.node_routes),
             corners: Corners(std::array::from_fn(|_| vec![[Row::ZERO; 3]; blocks])),
             active: vec![Row::ZERO; blocks],
@@ -70,6 +88,7 @@ impl<'a> Assembly<'a> {
             counted_shares: vec![0.0; nodes],
             live: Vec::with_capacity(nodes),
             mobile: Vec::with_capacity(nodes),
+            fringe: Vec::with_capacity(nodes),
         }
     }
 
@@ -92,6 +111,7 @@ impl<'a> Assembly<'a> {
         let share = 1.0 / (subdomain.dimension + 1) as f64;
         self.live.clear();
         self.mobile.clear();
+        self.fringe.clear();
         for node in 0..subdomain.inner_nodes() {
             let areas = subdomain.patches.of(node).iter().map(|&slot| areas[slot as usize]);
             let (area, all_active) =
@@ -100,6 +120,9 @@ impl<'a> Assembly<'a> {
             self.counted_shares[node] = if subdomain.counts(node) { share * area } else { 0.0 };
             if area > 0.0 {
                 self.live.push(node as u32);
+            }
+            if area > 0.0 && !all_active {
+                self.fringe.push(node as u32);
             }
             if all_active && !matches!(subdomain.freedom[node], Freedom::Fixed) {
                 self.mobile.push(node as u32);

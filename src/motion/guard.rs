@@ -5,7 +5,7 @@ use crate::moving_mesh::{Frame, Frames, MovingMesh};
 use crate::simd::{BLOCK, Kernel, Lanes, Real, Vec2};
 
 /// A node goes at most this part of the way across an element.
-pub const MOST_OF_ELEMENT: f64 = 0.4;
+pub const MOST_OF_ELEMENT: f64 = 0.8;
 /// An element loses at most this part of its area. A fifth further it has lost under 0.87.
 const MOST_OF_AREA: f64 = 0.6;
 
@@ -16,6 +16,7 @@ pub fn shorten(mesh: &MovingMesh, assembly: &mut Assembly, displacement: &mut [[
             frames,
             nodes,
             dimension: mesh.dimension(),
+
             displacement,
             corners,
         });
@@ -38,6 +39,7 @@ struct Strain<'a> {
     frames: &'a Frames,
     nodes: &'a [[u32; BLOCK]; 3],
     dimension: usize,
+
     displacement: &'a [[f64; 2]],
     corners: CornerRows<'a, 1>,
 }

@@ -1,29 +1,32 @@
 //! From shifts of the computational mesh to displacements of the physical one. A node goes to
 //! the physical point that its given position now maps to, found within its own patch.
 
-use super::assembly::{Assembly, CornerRows};
+use super::assembly::{Assembly, CornerRows, foreseen};
 use super::guard::MOST_OF_ELEMENT;
 use crate::mesh::Freedom;
-use crate::moving_mesh::{Frame, Frames, MovingMesh};
+use crate::moving_mesh::{Frame, Frames, MovingMesh, Pose};
 use crate::simd::{BLOCK, Kernel, Lanes, Mask, Real, Vec2};
 
 /// A node that would move by less than this part of an element stays, which costs nothing.
 const AT_REST: f64 = 1e-6;
 
+/// `coast` is how far ahead in time the physical mesh was taken.
 pub fn map_back(
     mesh: &MovingMesh,
     assembly: &mut Assembly,
+    coast: f64,
     shifts: &mut [[f64; 2]],
     displacement: &mut [[f64; 2]],
 ) {
     assembly.over_elements(mesh, shifts, |block, shifts, _, corners| {
-        let (frames, given, nodes) =
-            (&mesh.frames[block], &mesh.given[block], &mesh.subdomain.nodes_of[block]);
+        let (pose, given, nodes) =
+            (mesh.pose(block, coast), &mesh.given[block], &mesh.subdomain.nodes_of[block]);
         mesh.instructions.run(&mut Candidates {
-            frames,
+            pose,
             given,
             nodes,
             dimension: mesh.dimension(),
+
             shifts,
             corners,
         });
@@ -46,10 +49,11 @@ pub fn map_back(
 
 /// For each corner: how well the point sought lies in this element, and the way to it.
 struct Candidates<'a> {
-    frames: &'a Frames,
+    pose: Pose<'a>,
     given: &'a Frames,
     nodes: &'a [[u32; BLOCK]; 3],
     dimension: usize,
+
     shifts: &'a [[f64; 2]],
     corners: CornerRows<'a, 3>,
 }
@@ -57,8 +61,10 @@ struct Candidates<'a> {
 impl Kernel for Candidates<'_> {
     #[inline(always)]
     fn run<V: Real>(&mut self, lanes: Lanes<V>) {
-        let (shift, physical) =
-            (Frame::gather(lanes, self.shifts, self.nodes), Frame::load(lanes, self.frames));
+        let (shift, physical) = (
+            Frame::gather(lanes, self.shifts, self.nodes),
+            foreseen(lanes, self.pose, self.dimension),
+        );
         let computational = Frame::load(lanes, self.given).plus(shift);
         let area = computational.area(self.dimension);
         let (gradients, inverse_area) =

@@ -33,11 +33,13 @@ impl Metric {
     ) {
         let (instructions, dimension) = (mesh.instructions, mesh.dimension());
         regularisation::solve(mesh, assembly, hessians, settings.is_published, alpha);
+        let floor = regularisation::floor(assembly, hessians);
+        let alpha = [0, 1].map(|field| alpha[field].max(floor[field]));
         let mut largest = [Row([1.0; BLOCK]); 2];
         for first in assembly.live_blocks() {
             instructions.run(&mut Optimal {
                 tensors: &mut hessians[first..],
-                alpha: *alpha,
+                alpha,
                 dimension,
                 largest: &mut largest,
             });

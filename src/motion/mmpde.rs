@@ -7,17 +7,18 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::assembly::{Assembly, CornerRows, sum};
+use super::assembly::{Assembly, CornerRows, foreseen, sum};
+use super::chebyshev::Chebyshev;
 use super::symmetric::Symmetric;
 use crate::mesh::Freedom;
-use crate::moving_mesh::{Frame, Frames, MovingMesh};
+use crate::moving_mesh::{Frame, Frames, MovingMesh, Pose};
 use crate::simd::{BLOCK, Kernel, Lanes, Real, Row, Vec2};
 
-/// Runge-Kutta-Chebyshev stages `s` are stable up to this times `s^2`, in a step times a rate.
-const STABLE: f64 = 1.93;
 /// The energy's stiffest mode is at most this many times its diagonal.
 const STIFFEST: f64 = 3.0;
-const MOST_STAGES: usize = 40;
+/// Stages on a line and in the plane, where each node sets its own pace.
+const STAGES: [usize; 2] = [8, 5];
+const MOST_STAGES: usize = 60;
 
 pub struct Mmpde {
     /// For each block: `A`, and `w`.
@@ -37,7 +38,8 @@ impl Mmpde {
         }
     }
 
-    /// Each inner node's shift in the computational mesh. `span` is the time to integrate
+    /// Each inner node's shift in the computational mesh, for the physical mesh as it will be
+    /// after `coast`. `span` is the time to integrate
     /// over, in units of `tau`. Without it the diagonal of the energy's Hessian sets each
     /// node's pace, and the number of stages need not grow with the mesh. Collective.
     pub fn relax(
@@ -45,18 +47,20 @@ impl Mmpde {
         mesh: &MovingMesh,
         assembly: &mut Assembly,
         metric: &mut [[f64; 3]],
+        coast: f64,
         span: Option<f64>,
     ) -> &mut [[f64; 2]] {
         let (dimension, nodes_of) = (mesh.dimension(), &mesh.subdomain.nodes_of);
+
         assembly.over_elements(mesh, metric, |block, metric, _, corners| {
-            let (frames, given, nodes, constants) = (
-                &mesh.frames[block],
+            let (pose, given, nodes, constants) = (
+                mesh.pose(block, coast),
                 &mesh.given[block],
                 &nodes_of[block],
                 &mut self.constants[block],
             );
             mesh.instructions.run(&mut Prepare {
-                frames,
+                pose,
                 given,
                 nodes,
                 dimension,
@@ -65,16 +69,12 @@ impl Mmpde {
                 corners,
             });
         });
-        let stages = self.set_mobility(mesh, assembly, metric, span);
+        let method = self.set_mobility(mesh, assembly, metric, span);
 
-        let centre = 1.0 + 0.05 / (stages * stages) as f64;
-        let angle = centre.acosh();
-        let chebyshev = |degree: usize| (degree as f64 * angle).cosh();
-        let slope = angle.sinh() / (stages as f64 * (stages as f64 * angle).tanh());
         let [now, before] = &mut self.shifts;
         now.fill([0.0; 2]);
         before.fill([0.0; 2]);
-        for stage in 1..=stages {
+        for stage in 1..=method.stages {
             if stage > 1 {
                 assembly.over_elements(mesh, now, |block, shifts, _, corners| {
                     let (given, nodes, constants) =
@@ -89,10 +89,7 @@ impl Mmpde {
                     });
                 });
             }
-            let ratio =
-                chebyshev(stage - 1) / chebyshev(stage) * if stage == 1 { 1.0 } else { 2.0 };
-            let (own, pull, gradients) =
-                (ratio * centre, ratio * slope, assembly.corners.flat::<2>());
+            let ((own, pull), gradients) = (method.weights(stage), assembly.corners.flat::<2>());
             for (node, mobility) in
                 assembly.mobile.iter().map(|&node| node as usize).zip(&self.mobility)
             {
@@ -108,17 +105,17 @@ impl Mmpde {
         now
     }
 
-    /// Returns the number of stages.
+    /// Returns the method that is stable with it.
     fn set_mobility(
         &mut self,
         mesh: &MovingMesh,
         assembly: &Assembly,
         metric: &[[f64; 3]],
         span: Option<f64>,
-    ) -> usize {
+    ) -> Chebyshev {
         let [_, _, diagonals @ ..] = assembly.corners.flat::<5>();
-        let stages = if mesh.dimension() == 1 { super::tune("S1", 4.0) as usize } else { 4 };
-        let (pace, mut stiffness) = (STABLE * (stages * stages) as f64 / STIFFEST, 0.0);
+        let method = Chebyshev::new(STAGES[mesh.dimension() - 1]);
+        let (pace, mut stiffness) = (method.reach() / STIFFEST, 0.0);
         self.mobility.clear();
         for node in assembly.mobile.iter().map(|&node| node as usize) {
             let diagonal = Symmetric::of(sum(&diagonals, mesh.subdomain.patches.of(node)));
@@ -140,14 +137,16 @@ impl Mmpde {
             self.mobility.push(Matrix2::new(xx, xy, xy, yy));
         }
         if span.is_none() {
-            return stages;
+            return method;
         }
         let [stiffness] = assembly.comm.max([stiffness]);
-        let stages = ((stiffness / STABLE).sqrt().ceil() as usize).clamp(2, MOST_STAGES);
+        let enough =
+            (2..MOST_STAGES).map(Chebyshev::new).find(|method| method.reach() >= stiffness);
+        let method = enough.unwrap_or(Chebyshev::new(MOST_STAGES));
         // Past the most stages, a shorter span still brings the mesh to rest.
-        let shortened = (STABLE * (stages * stages) as f64 / stiffness).min(1.0);
+        let shortened = (method.reach() / stiffness).min(1.0);
         self.mobility.iter_mut().for_each(|mobility| *mobility *= shortened);
-        stages
+        method
     }
 }
 
@@ -202,7 +201,7 @@ fn store_gradient<V: Real>(
 
 /// The elements' constants, the first gradient, and the diagonal blocks of the Hessian.
 struct Prepare<'a> {
-    frames: &'a Frames,
+    pose: Pose<'a>,
     given: &'a Frames,
     nodes: &'a [[u32; BLOCK]; 3],
     dimension: usize,
@@ -220,7 +219,7 @@ impl Kernel for Prepare<'_> {
         }
         metric = metric.scaled(lanes.splat(1.0 / (self.dimension + 1) as f64));
         let (frame, given) =
-            (Frame::load(lanes, self.frames), Frame::load(lanes, self.given).edges);
+            (foreseen(lanes, self.pose, self.dimension), Frame::load(lanes, self.given).edges);
         let w = frame.area(self.dimension) * metric.density(self.dimension);
         lanes.store(&mut self.constants[3], w);
         let mut diagonals = [Symmetric::isotropic(lanes.zero); 3];

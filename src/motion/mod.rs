@@ -2,6 +2,7 @@
 //! displacement; it knows nothing of water. Every part is local to a node's patch.
 
 mod assembly;
+mod chebyshev;
 mod guard;
 mod inverse;
 mod metric;
@@ -20,6 +21,10 @@ use crate::moving_mesh::MovingMesh;
 use crate::parallel::Comm;
 use crate::problem::Adaptation;
 use crate::simd::Row;
+
+/// The part of its velocity that a node keeps. The MMPDE corrects the mesh that this leads to,
+/// so a cluster keeps up with its wave, where relaxation alone would lag.
+const MOMENTUM: f64 = 0.8;
 
 /// [`Adaptation`] with its defaults filled in.
 #[derive(Clone, Copy)]
@@ -43,10 +48,8 @@ impl Settings {
         let smoothing = match (given.paper, on_line) {
             (true, _) => 3,
             // Full order on a line needs a width that does not shrink with the elements.
-            (false, true) => {
-                (tune("SM1", 3.0) * (elements / 40.0).powi(2)).clamp(3.0, 10_000.0) as usize
-            }
-            (false, false) => tune("SM2", 4.0) as usize,
+            (false, true) => (elements / 40.0).powi(2).clamp(3.0, 10_000.0) as usize,
+            (false, false) => 2,
         };
         Self {
             is_published: given.paper,
@@ -98,21 +101,25 @@ impl<'a> Mover<'a> {
         duration: f64,
     ) -> &[[f64; 2]] {
         let Self { settings, assembly, recovery, metric, mmpde, displacement } = self;
+
         recovery.recover(mesh, assembly, monitor);
         metric.build(mesh, assembly, settings, &mut recovery.hessians, alpha);
+        let coast = if settings.tau.is_none() { MOMENTUM * duration } else { 0.0 };
         let shifts = mmpde.relax(
             mesh,
             assembly,
             &mut metric.tensors,
+            coast,
             settings.tau.map(|tau| duration / tau),
         );
-        inverse::map_back(mesh, assembly, shifts, displacement);
+        inverse::map_back(mesh, assembly, coast, shifts, displacement);
+
+        for node in assembly.mobile.iter().map(|&node| node as usize) {
+            displacement[node] =
+                [0, 1].map(|axis| displacement[node][axis] + coast * mesh.velocity[node][axis]);
+        }
         guard::shorten(mesh, assembly, displacement);
         assembly.halo.exchange(displacement);
         &displacement[..mesh.subdomain.node_count]
     }
-}
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

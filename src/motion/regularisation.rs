@@ -1,7 +1,7 @@
 //! The metric's regularisation parameter `alpha`: the curvature at which refinement sets in.
 //!
 //! With `F` the mean of `det(I + |H| / alpha)^p` and `p = 2 / (d + 4)`, the default solves
-//! `F = 2`, which spends half the elements on the features. The paper solves
+//! `F = 1 + EXCESS`, which spends two elements in three on the features. The paper solves
 //! `alpha^(d p) F = 2 mean(det |H|^p)`, which has no root on a straight front; the default's
 //! equation then stands in.
 
@@ -11,6 +11,9 @@ use crate::moving_mesh::MovingMesh;
 use crate::parallel::ExactSum;
 use crate::simd::{BLOCK, Kernel, Lanes, Mask, Real, Row};
 
+const EXCESS: f64 = 2.0;
+/// How many times the fringe's curvature counts as small.
+const FRINGE: f64 = 3.0;
 const MOST_ITERATIONS: usize = 40;
 
 /// `det^(-1 / (d + 4))`.
@@ -49,7 +52,7 @@ pub fn solve(
                 let slope = (power - fall / (1.0 + excess)).max(1e-3);
                 (((2.0 * bare / (1.0 + excess)).ln() - power * alpha.ln()) / slope, 0.05)
             } else {
-                (excess.ln() * excess / fall, 0.5)
+                ((excess / EXCESS).ln() * excess / fall, 0.5)
             };
             *alpha *= step.clamp(-3.0, 3.0).exp();
             is_settled &= step.abs() < tolerance;
@@ -58,6 +61,18 @@ pub fn solve(
             return;
         }
     }
+}
+
+/// The least `alpha` that is worth having. Elements that cannot move keep their error, so it
+/// buys nothing to resolve curvatures that are small beside those at their fringe. Collective.
+pub fn floor(assembly: &Assembly, hessians: &[[f64; 6]]) -> [f64; 2] {
+    let mut sums = [ExactSum::default(); 3];
+    for node in assembly.fringe.iter().map(|&node| node as usize) {
+        let ([a, _, b, c, _, d], share) = (hessians[node], assembly.counted_shares[node]);
+        sums.iter_mut().zip([a + b, c + d, 1.0]).for_each(|(sum, term)| sum.add(share * term));
+    }
+    let [first, second, area] = assembly.comm.sum(sums).map(ExactSum::value);
+    [first, second].map(|sum| FRINGE * sum / area.max(f64::MIN_POSITIVE))
 }
 
 /// For each field, the means of [`Terms`].
@@ -123,11 +138,14 @@ impl Kernel for Terms<'_> {
             if self.is_published {
                 let bare = if self.dimension == 1 { hessian.xx } else { hessian.determinant() };
                 let root = inverse_root(bare.at_least(1e-200), self.dimension);
-                let is_regular = (hessian.trace() * hessian.trace() * 1e-12).below(bare)
-                    | lanes.splat(self.dimension as f64).below(lanes.splat(2.0));
+                let noise = if self.dimension == 1 {
+                    lanes.zero
+                } else {
+                    hessian.trace() * hessian.trace() * 1e-12
+                };
                 lanes.store(
                     &mut terms[3],
-                    (is_regular & bare.exceeds(0.0)).pick((root * root).inverse(), lanes.zero),
+                    noise.below(bare).pick((root * root).inverse(), lanes.zero),
                 );
             }
         }

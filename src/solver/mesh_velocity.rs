@@ -20,24 +20,19 @@ impl Solver<'_> {
 
     /// How many steps a plan lasts. Higher degrees take shorter steps; the paper plans each.
     fn steps_per_plan(&self) -> u64 {
-        if self.is_published() {
-            1
-        } else {
-            crate::motion::tune("HOLD", self.problem.shape.degree as f64) as u64
-        }
+        if self.is_published() { 1 } else { self.problem.shape.degree as u64 }
     }
 
-    fn planned_time(&self) -> f64 {
+    pub(super) fn planned_time(&self) -> f64 {
         self.steps_per_plan() as f64 * self.stable_step(false)
     }
 
     /// Asks the mover for displacements, and covers them in `time`.
     pub(super) fn plan_velocity(&mut self, time: f64) {
-        let duration = self.planned_time();
         let Part { mesh, water, mover: Some(mover), .. } = &mut self.part else { return };
         let monitor =
             |block, values: [&mut [_]; 2], active: &mut _| water.monitor(block, values, active);
-        let displacement = mover.plan(mesh, monitor, &mut self.progress.alpha, duration);
+        let displacement = mover.plan(mesh, monitor, &mut self.progress.alpha, time);
         for (velocity, way) in mesh.velocity.iter_mut().zip(displacement) {
             *velocity = way.map(|way| way * time.recip());
         }

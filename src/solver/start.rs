@@ -1,14 +1,21 @@
 //! The first mesh, and the initial data on it.
 
-use super::{Part, Solver};
+use super::Solver;
 use crate::problem::Motion;
 use crate::{Error, Result};
+
+/// Cycles that adapt the first mesh, on a line and in the plane.
+const CYCLES: [usize; 2] = [100, 24];
+/// A mesh so large that they would visit more elements than this gets fewer, to start sooner.
+/// It catches up in the first steps.
+const MOST_VISITS: usize = 12_000_000;
 
 impl Solver<'_> {
     pub fn start(&mut self) -> Result<()> {
         if let Motion::Prescribed(position) = &self.problem.motion {
             self.prescribe_velocity(position, 0.0, 1.0)?;
-            self.jump();
+            self.jump(1.0);
+            self.halt();
         }
         self.part.water.project(&self.part.mesh)?;
         self.survey(None);
@@ -27,26 +34,29 @@ impl Solver<'_> {
 
     /// Moves the mesh towards the initial data, which is projected anew each time.
     fn adapt_first_mesh(&mut self) -> Result<()> {
-        let cycles = if self.problem.shape.dimension == 1 {
-            crate::motion::tune("C1", 100.0)
-        } else {
-            crate::motion::tune("C2", 20.0)
-        } as usize;
-        for _ in 0..cycles {
-            self.plan_velocity(1.0);
-            self.jump();
+        let cycles =
+            CYCLES[self.problem.shape.dimension - 1].min(MOST_VISITS / self.whole.elements);
+        let time = self.planned_time();
+        for cycles_left in (0..cycles).rev() {
+            self.plan_velocity(time);
+            self.jump(time);
+            if cycles_left == 0 {
+                self.halt();
+            }
             self.part.water.project(&self.part.mesh)?;
-            self.survey(None);
         }
+        self.survey(None);
         Ok(())
     }
 
-    /// Moves the mesh by its velocity at once, with no water to carry, and stops it.
-    fn jump(&mut self) {
-        let Part { mesh, .. } = &mut self.part;
-        mesh.launch();
-        [_, self.largest_displacement] = mesh.advance(1.0);
-        mesh.velocity.fill([0.0; 2]);
-        mesh.launch();
+    /// Moves the mesh as far as its velocity takes it in `time`, with no water to carry.
+    fn jump(&mut self, time: f64) {
+        self.part.mesh.launch();
+        [_, self.largest_displacement] = self.part.mesh.advance(time);
+    }
+
+    fn halt(&mut self) {
+        self.part.mesh.velocity.fill([0.0; 2]);
+        self.part.mesh.launch();
     }
 }

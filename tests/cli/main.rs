@@ -1,9 +1,12 @@
 //! Tests of the whole program. They are one binary, because each link takes seconds.
 
+mod accuracy;
 mod bad_input;
 mod commands;
 mod faults;
+mod invariants;
 mod library;
+mod random_cases;
 mod restarts;
 mod results;
 mod stored;
