@@ -3,12 +3,16 @@
 mod accuracy;
 mod bad_input;
 mod commands;
+mod converging;
+mod examples;
 mod faults;
 mod invariants;
 mod library;
 mod random_cases;
 mod restarts;
 mod results;
+mod sampling;
 mod stored;
 mod support;
+mod tutorial;
 mod versions;

@@ -70,8 +70,8 @@ impl<'a> Camera<'a> {
 
 /// The part of the water that lies above the ground, at the same level and velocity.
 ///
-/// The solver spreads a shore element's water over all of it, by tilting its bed. Drawn so, each
-/// shore would be a row of teeth.
+/// The solver spreads a shore element's water over all of it, by tilting its bed. Drawn so, even a
+/// calm shore would be a row of teeth.
 fn above(water: Water, ground: f64) -> Water {
     if ground > water.bed && water.h > 0.0 {
         let h = (water.eta() - ground).max(0.0);

@@ -12,7 +12,7 @@ function palette(...stops) {
 
 const PALETTES = {
   waves: palette("#0a2458", "#17549e", "#3f8fc9", "#8cc4e4", "#dbedf6", "#fbd993", "#f5a04a", "#dd5530", "#951433"),
-  water: palette("#c9f0f5", "#7fd0ea", "#3ea3d9", "#1e70b8", "#164592", "#0d2058"),
+  water: palette("#b3e8f5", "#77cbea", "#3ea3d9", "#1e70b8", "#164592", "#0d2058"),
   speed: palette("#14306b", "#1c63a5", "#1f9bb0", "#62c78f", "#d3e35c", "#fff6b8"),
   time: palette("#8f1236", "#dd5530", "#f7b551", "#c5e3c0", "#4fa6cf", "#22408f"),
   land: palette("#93ab86", "#aab795", "#bdbda2", "#c5bcab", "#d9d5cd"),

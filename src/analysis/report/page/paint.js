@@ -43,10 +43,10 @@ function relief(values, { columns, rows }, steep, strength) {
   return light;
 }
 
-/**
- * Paints a layer over an image that shows the box `view`. With `depth`, the layer is water:
- * it fades out where it is thinner than `film`.
- */
+/** Water shows from a depth of one film, and hides the ground from fifteen. */
+const opacity = (films) => 0.3 * Math.min(1, films) + 0.7 * Math.min(1, films / 15);
+
+/** Paints a layer over an image that shows the box `view`. A layer with a `depth` is water. */
 function paint(image, view, { grid, values, scale, light, depth, film }) {
   const { data, width, height } = image;
   const { colours, offset } = scale;
@@ -57,7 +57,7 @@ function paint(image, view, { grid, values, scale, light, depth, film }) {
   for (let j = 0, pixel = 0; j < height; j++) {
     const row = rowOf(y(j));
     for (let i = 0; i < width; i++, pixel += 4) {
-      const cover = depth ? Math.min(1, interpolate(depth, grid, columns[i], row, 0.5) / film) : 1;
+      const cover = depth ? opacity(interpolate(depth, grid, columns[i], row, 0.5) / film) : 1;
       const value = cover > 0 ? interpolate(values, grid, columns[i], row, depth ? 0 : 0.5) : NaN;
       if (Number.isNaN(value)) continue;
       const share = light ? cover * interpolate(light, grid, columns[i], row, 0) : cover;

@@ -53,7 +53,7 @@ async function showWater({ grid, frames, edges }, datum, map) {
     const range = colourRange(field.chosen, rescale.control.checked ? [frames[index]] : frames);
     const waves = key === "eta" && datum !== null;
     const scale = waves ? colourScale(PALETTES.waves, range, datum) : colourScale(colours, range);
-    const light = waves && relief(frame.eta, grid, (scale.range[1] - scale.range[0]) / 25, 0.3);
+    const light = waves && relief(frame.eta, grid, (scale.range[1] - scale.range[0]) / 20, 0.22);
     const water = key === "size" ? {} : { depth: frame.depth, film: frame.film };
     map.show({
       layer: { grid, values: frame[key], scale, light, ...water },
