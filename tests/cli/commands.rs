@@ -3,12 +3,13 @@
 use crate::stored::FLOOD;
 use crate::support::{PROGRAM, Sandbox};
 
+const MANUAL: &str = include_str!("../../docs/commands.md");
+
 #[test]
 fn every_command_has_an_example_completions_and_a_section_in_the_manual() {
     let sandbox = Sandbox::new("");
     let help = sandbox.shoalmesh(&["--help"]).expect(0).stdout;
     let script = sandbox.shoalmesh(&["completions", "bash"]).expect(0).stdout;
-    let manual = include_str!("../../docs/commands.md");
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
     let names = listed.map_while(|line| line.split_whitespace().next());
     let commands: Vec<&str> = names.filter(|name| *name != "help").collect();
@@ -17,13 +18,33 @@ fn every_command_has_an_example_completions_and_a_section_in_the_manual() {
         let help = sandbox.shoalmesh(&[command, "--help"]).expect(0).stdout;
         let (usage, example) = help.split_once("Example").unwrap_or_else(|| panic!("{help}"));
         assert!(example.contains(&format!("shoalmesh {command}")) && script.contains(command));
-        let section = manual.split("\n## ").find(|section| section.starts_with(command)).unwrap();
+        let section = MANUAL.split("\n## ").find(|section| section.starts_with(command)).unwrap();
         let words = usage.split(|c: char| !c.is_alphanumeric() && c != '-');
         for option in words.filter(|word| word.starts_with("--") && *word != "--help") {
             assert!(section.contains(option), "the manual lacks {command} {option}");
         }
     }
     sandbox.file("complete.sh", script).launch(&["bash", "-n", "complete.sh"]).wait().expect(0);
+}
+
+#[test]
+fn the_manuals_commands_run() {
+    let blocks = MANUAL.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let script = r#"
+        PATH="$(dirname "$1"):$PATH"
+        export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+        export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+        shoalmesh new dam
+        # The commands are on trial here, not the example, so a coarse mesh will do.
+        sed -i 's/^cells = .*/cells = [12, 8]/' dam/case.toml
+    "#;
+    let sandbox =
+        Sandbox::new("").file("manual.sh", script.to_owned() + &blocks.collect::<String>());
+    sandbox.launch(&["bash", "-e", "manual.sh", PROGRAM]).wait().expect(0);
+    for made in ["out/linear/summary.json", "out/dam/report.html", "depth.tif", "valley/case.toml"]
+    {
+        assert!(sandbox.path(made).exists(), "no {made}");
+    }
 }
 
 #[test]

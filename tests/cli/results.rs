@@ -43,6 +43,16 @@ fn every_file_has_the_same_bits_on_any_rank_count() {
     }
 }
 
+/// With so much dry land, the solver deals the elements out anew after a few steps.
+#[test]
+fn gauges_and_maps_follow_a_new_partition() {
+    for mode in ["adaptive", "fixed"] {
+        let case = Sandbox::new(FLOOD).set("mesh.cells=[32,16]").set("time.max_steps=100");
+        let case = case.set(&format!("motion.mode={mode}"));
+        assert_same_results(&case.out("three").ranks(3).run(), &case.run());
+    }
+}
+
 #[test]
 fn ranks_without_elements_write_and_restart() {
     let case = Sandbox::new(
