@@ -27,5 +27,5 @@ function colourScale(colours, range, centre = null) {
   const reach = Math.max(centre - range[0], range[1] - centre);
   const [low, high] = centre === null ? range : [centre - reach, centre + reach];
   const slope = 255 / (high - low);
-  return { colours, range, offset: (value) => 3 * clamp(Math.round((value - low) * slope), 0, 255) };
+  return { colours, range, offset: (value) => 3 * Math.round((clamp(value, range[0], range[1]) - low) * slope) };
 }

@@ -27,7 +27,7 @@ function historyCharts({ history, volume }, dimension, snapshotTimes) {
   return [
     plot("Volume", unit, history, (moment) => moment.volume, [0]),
     plot("Volume that inflow does not explain", unit, history, (moment) => moment.volume - volume.initial - moment.inflow),
-    plot("Time step", "s", fullSteps, (moment) => moment.time_step, [0]),
+    plot("Time step", "s", fullSteps.length > 1 ? fullSteps : history.slice(1), (moment) => moment.time_step, [0]),
   ];
 }
 

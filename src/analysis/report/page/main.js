@@ -4,7 +4,7 @@ function showHeader({ title, summary, elements, degree, dimension }) {
   document.title = title;
   const facts = [`${count(elements)} ${dimension === 1 ? "elements" : "triangles"} of degree ${degree}`];
   if (summary) {
-    facts.push(`${count(summary.steps)} steps to ${timeLabel(summary.time)}`);
+    facts.push(`${count(summary.steps)} ${summary.steps === 1 ? "step" : "steps"} to ${timeLabel(summary.time)}`);
     facts.push(`${format(summary.seconds.total)} s on ${summary.ranks} ${summary.ranks === 1 ? "rank" : "ranks"} (${summary.simd})`);
   }
   const status = summary?.status ?? "unfinished";
