@@ -63,7 +63,7 @@ impl Reader {
             Some(column) => {
                 let table = formats::read_table(&path)?;
                 let column = self.column(&format!("{key}.column"), column, &table)?;
-                series_in(&table, column, &path)?
+                formats::series_in(table, column, &path)?
             }
         };
         Ok(pairs.into_iter().map(|[at, value]| [at, data.scaled(value)]).collect())
@@ -134,27 +134,4 @@ impl Reader {
         }
         Ok(Source::Tin(Tin::scattered(&near, data.fill())?))
     }
-}
-
-/// The first column against another, without the rows in which that one is empty.
-fn series_in(table: &Table, column: usize, path: &Path) -> Result<Vec<[f64; 2]>> {
-    let mut pairs: Vec<[f64; 2]> = Vec::new();
-    for (row, line) in table.rows.iter().zip(&table.lines).filter(|(row, _)| !row[column].is_nan())
-    {
-        let rises = pairs.last().is_none_or(|last| last[0] < row[0]);
-        if !(rises && row[0].is_finite() && row[column].is_finite()) {
-            return Err(Error::input(
-                "the first column does not rise here, or a number is not finite",
-            )
-            .at(format!("{}:{line}", path.display()))
-            .mend("put the times first, in seconds, each once and in order"));
-        }
-        pairs.push([row[0], row[column]]);
-    }
-    if pairs.is_empty() {
-        return Err(Error::input(format!("column {} has no numbers", column + 1))
-            .at(path.display())
-            .mend("pick another"));
-    }
-    Ok(pairs)
 }

@@ -4,7 +4,7 @@ use super::sampling::value_at;
 use super::schedule::BoundaryFace;
 use super::sources::Moment;
 use super::state::{BED, H, HU, HV, State};
-use super::traces::{END_SPEEDS, MEAN_BED, MEAN_DEPTH, NORMAL, point_row};
+use super::traces::{END_SPEEDS, MEAN_BED, MEAN_DEPTH, NORMAL, THIN, point_row};
 use crate::Result;
 use crate::element::Rule;
 use crate::field::Field;
@@ -137,7 +137,9 @@ impl<'a> Boundaries<'a> {
         let own_depth = records[face.inner + MEAN_DEPTH * BLOCK];
         records[face.outer + MEAN_DEPTH * BLOCK] =
             if self.is_open(face) { mean_depth } else { own_depth };
-        records[face.outer + MEAN_BED * BLOCK] = records[face.inner + MEAN_BED * BLOCK];
+        for row in [MEAN_BED, THIN] {
+            records[face.outer + row * BLOCK] = records[face.inner + row * BLOCK];
+        }
         Ok(())
     }
 

@@ -16,14 +16,31 @@ use crate::simd::{Lanes, Mask, Real, Row};
 pub struct Sensor {
     strength: f64,
     threshold: f64,
+    /// Whether to pass over rarefactions, which smooth themselves, and the sides of thin
+    /// elements, which have a limiter of their own.
+    pub is_lenient: bool,
 }
 
 impl Sensor {
     pub fn of(limiter: Limiter) -> Self {
         match limiter {
-            Limiter::Auto => Self { strength: 50.0, threshold: 0.003 },
-            Limiter::Strict => Self { strength: 300.0, threshold: 0.0005 },
-            Limiter::Tvb(_) | Limiter::None => Self { strength: 0.0, threshold: 0.0 },
+            Limiter::Auto => Self { strength: 50.0, threshold: 0.003, is_lenient: true },
+            Limiter::Strict => Self { strength: 300.0, threshold: 0.0005, is_lenient: false },
+            Limiter::Tvb(_) | Limiter::None => {
+                Self { strength: 0.0, threshold: 0.0, is_lenient: false }
+            }
+        }
+    }
+
+    /// The strength of the waves in a jump, as a discharge. Its arguments are the level's jump
+    /// times the wave speed, and the velocity's times the depth: equal in size across a weak
+    /// wave, the second being negative in a bore.
+    #[inline(always)]
+    pub fn jump<V: Real>(self, rise: V, spreading: V) -> V {
+        if self.is_lenient {
+            (rise - spreading).at_least(0.0) * 0.5
+        } else {
+            rise.max(spreading.abs())
         }
     }
 

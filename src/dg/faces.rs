@@ -6,7 +6,9 @@ use super::damping::Sensor;
 use super::engine::ElementKernel;
 use super::schedule::Pack;
 use super::state::{BED, H, HU, HV};
-use super::traces::{DAMPING, END_SPEEDS, MEAN_BED, MEAN_DEPTH, NORMAL, point_row, record_rows};
+use super::traces::{
+    DAMPING, END_SPEEDS, MEAN_BED, MEAN_DEPTH, NORMAL, THIN, point_row, record_rows,
+};
 use crate::element::Element;
 use crate::physics::DRY_DEPTH;
 use crate::physics::flux::{self, Interface, Side};
@@ -119,8 +121,8 @@ impl<const PUBLISHED: bool> ElementKernel for Faces<'_, PUBLISHED> {
             };
 
             let level_jump = (at.right.depth - at.left.depth + at.step).abs();
-            let larger = (level_jump * celerity).max((at.right.normal - at.left.normal).abs());
-            jump = larger.times_plus(lanes.splat(E::ALONG_SIDE.weights[point]), jump);
+            let strength = sensor.jump(level_jump * celerity, flux.spreading * depth);
+            jump = strength.times_plus(lanes.splat(E::ALONG_SIDE.weights[point]), jump);
             wave_speed = wave_speed.max(flux.wave_speed);
 
             let shear = open_normal.right() * flux.tangential;
@@ -139,7 +141,10 @@ impl<const PUBLISHED: bool> ElementKernel for Faces<'_, PUBLISHED> {
                 right.set(point_row(mirror, BED), swept * at.step.times_plus(share - 1.0, beds[1]));
             }
         }
-        let damping = sensor.rate(jump / (celerity * depth), wave_speed) * open_length;
+        let mut damping = sensor.rate(jump / (celerity * depth), wave_speed) * open_length;
+        if sensor.is_lenient && damping.exceeds(0.0).any() {
+            damping = (left.get(THIN) + right.get(THIN)).exceeds(0.0).pick(lanes.zero, damping);
+        }
         left.set(DAMPING, damping);
         right.set(DAMPING, damping);
     }

@@ -13,13 +13,15 @@ pub const MEAN_BED: usize = 1;
 pub const NORMAL: usize = 2;
 /// Two rows: that vector times the velocity of each end. Written only if the mesh may move.
 pub const END_SPEEDS: usize = 4;
+/// 1 for a thin element.
+pub const THIN: usize = 6;
 /// After the faces have met: the length times the rate at which the side's jump damps.
 pub const DAMPING: usize = 0;
 
 /// The row of a field at a point of the side; the bed lacks its mean. After the faces have
 /// met, it holds the field's outward flux times the side's length.
 pub const fn point_row(point: usize, field: usize) -> usize {
-    6 + 4 * point + field
+    7 + 4 * point + field
 }
 
 pub const fn record_rows(points: usize) -> usize {
@@ -54,6 +56,7 @@ impl ElementKernel for Traces<'_> {
             let record = &mut records[side * rows..];
             lanes.store(&mut record[MEAN_DEPTH], mean::<V, E>(lanes, state, H));
             lanes.store(&mut record[MEAN_BED], mean::<V, E>(lanes, state, BED));
+            lanes.store(&mut record[THIN], lanes.load(&state[4 * E::MODES]));
             lanes.store_vec2(&mut record[NORMAL..], normals[side]);
         }
         if self.mesh_moves {

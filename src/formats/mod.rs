@@ -49,6 +49,19 @@ pub fn read_series(path: &Path) -> Result<Vec<[f64; 2]>> {
     read(path, |bytes, file| series::parse(&text::decode(bytes)?, file))
 }
 
+/// The series in one column of the table that was read from `path`. Rows where that column is
+/// empty are left out: a wide table's columns may end at different times.
+pub fn series_in(mut table: Table, column: usize, path: &Path) -> Result<Vec<[f64; 2]>> {
+    let rows = table.rows.into_iter().zip(table.lines);
+    (table.rows, table.lines) = rows.filter(|(row, _)| !row[column].is_nan()).unzip();
+    if table.rows.is_empty() {
+        let problem = format!("column {} has no numbers", column + 1);
+        return Err(Error::input(problem).at(path.display()).mend("pick another"));
+    }
+    let file = path.display().to_string();
+    series::from_table(&table, column, &file).map_err(|error| error.at(file))
+}
+
 pub fn read_polygons(path: &Path) -> Result<Vec<Polygon>> {
     read(path, |bytes, file| polygons::parse(&text::decode(bytes)?, file))
 }

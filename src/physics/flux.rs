@@ -38,6 +38,8 @@ pub struct Fluxes<V> {
     pub bed_weight: V,
     /// The fastest wave relative to the edge.
     pub wave_speed: V,
+    /// The right side's normal velocity less the left's.
+    pub spreading: V,
 }
 
 /// A side after reconstruction.
@@ -113,7 +115,14 @@ pub fn upwind<V: Real>(
         (left_push * left_push).times_plus(left.inverse_depth, normal),
         (right_push * right_push).times_plus(right.inverse_depth, normal - pressure_jump),
     ];
-    Fluxes { mass: [mass; 2], normal, tangential, bed_weight, wave_speed }
+    Fluxes {
+        mass: [mass; 2],
+        normal,
+        tangential,
+        bed_weight,
+        wave_speed,
+        spreading: right.u - left.u,
+    }
 }
 
 /// The paper's Lax-Friedrichs flux. With `level`, the left water level, it is the scheme in
@@ -152,6 +161,7 @@ pub fn published<V: Real>(
         tangential: from_left * left.v + from_right * right.v,
         bed_weight: at.step.splat(0.5),
         wave_speed: at.step.splat(global_speed),
+        spreading: right.u - left.u,
     }
 }
 
