@@ -4,7 +4,7 @@ use super::sampling::value_at;
 use super::schedule::BoundaryFace;
 use super::sources::Moment;
 use super::state::{BED, H, HU, HV, State};
-use super::traces::{END_SPEEDS, MEAN_BED, MEAN_DEPTH, NORMAL, THIN, point_row};
+use super::traces::{END_SPEEDS, MEAN_BED, MEAN_DEPTH, MEAN_OUTFLOW, NORMAL, point_row};
 use crate::Result;
 use crate::element::Rule;
 use crate::field::Field;
@@ -19,10 +19,12 @@ pub struct Boundaries<'a> {
     problem: &'a Problem,
     along: Rule,
     on_sides: Rule,
-    /// For each boundary that has a discharge, its wetted section at the start of the step.
+    /// For each boundary that has a discharge, its wetted section at the start of the step, and
+    /// after its vertices have slid for the step's `duration`.
     sections: Vec<ExactSum>,
     own_sections: Vec<ExactSum>,
     section_areas: Vec<f64>,
+    duration: f64,
 }
 
 /// One face's inner record.
@@ -46,10 +48,10 @@ fn in_edge_frame(depth: f64, discharge: Vec2<f64>, normal: Vec2<f64>) -> Side<f6
 }
 
 /// A face's part of a discharge is its part of the wetted section: the inflow has one speed.
-fn section(mesh: &MovingMesh, start: &State, face: &BoundaryFace) -> f64 {
-    let element = face.side.element();
-    let length = mesh.frame(element).normals(mesh.dimension())[face.side.corner()].length();
-    length * start.mean(element, H).max(DRY_DEPTH)
+fn section(mesh: &MovingMesh, elapsed: f64, start: &State, face: &BoundaryFace) -> f64 {
+    let frame = mesh.pose(face.side.block(), elapsed).lane(face.side.lane());
+    let length = frame.normals(mesh.dimension())[face.side.corner()].length();
+    length * start.mean(face.side.element(), H).max(DRY_DEPTH)
 }
 
 impl<'a> Boundaries<'a> {
@@ -57,7 +59,7 @@ impl<'a> Boundaries<'a> {
         let shape = problem.shape;
         let has_discharge =
             problem.boundaries.iter().any(|b| matches!(b.condition, Condition::Discharge(_)));
-        let count = if has_discharge { problem.boundaries.len() } else { 0 };
+        let count = if has_discharge { 2 * problem.boundaries.len() } else { 0 };
         Self {
             problem,
             along: Rule::along_side(shape.dimension, shape.degree),
@@ -65,6 +67,7 @@ impl<'a> Boundaries<'a> {
             sections: vec![ExactSum::default(); count],
             own_sections: vec![ExactSum::default(); count],
             section_areas: vec![0.0; count],
+            duration: 0.0,
         }
     }
 
@@ -83,14 +86,20 @@ impl<'a> Boundaries<'a> {
         mesh: &MovingMesh,
         start: &State,
         faces: &[BoundaryFace],
+        duration: f64,
     ) {
         if self.sections.is_empty() {
             return;
         }
+        self.duration = duration;
         self.own_sections.fill(ExactSum::default());
         for face in faces {
             if matches!(self.condition(face), Condition::Discharge(_)) {
-                self.own_sections[face.boundary].add(section(mesh, start, face));
+                for (sum, elapsed) in
+                    self.own_sections[2 * face.boundary..].iter_mut().zip([0.0, duration])
+                {
+                    sum.add(section(mesh, elapsed, start, face));
+                }
             }
         }
         comm.sum_into(&mut self.own_sections, &mut self.sections);
@@ -109,7 +118,9 @@ impl<'a> Boundaries<'a> {
         face: &BoundaryFace,
     ) -> Result<f64> {
         let total = value_at(total, at.mesh.centre(face.side.element()), at.time)?;
-        Ok(total * section(at.mesh, start, face) / self.section_areas[face.boundary])
+        let [first, last] = [0, 1].map(|end| self.section_areas[2 * face.boundary + end]);
+        let whole = first + (last - first) * (at.elapsed / self.duration);
+        Ok(total * section(at.mesh, at.elapsed, start, face) / whole)
     }
 
     /// Writes the outer record. `states` are those at the start of the step and of the stage.
@@ -137,9 +148,8 @@ impl<'a> Boundaries<'a> {
         let own_depth = records[face.inner + MEAN_DEPTH * BLOCK];
         records[face.outer + MEAN_DEPTH * BLOCK] =
             if self.is_open(face) { mean_depth } else { own_depth };
-        for row in [MEAN_BED, THIN] {
-            records[face.outer + row * BLOCK] = records[face.inner + row * BLOCK];
-        }
+        records[face.outer + MEAN_BED * BLOCK] = records[face.inner + MEAN_BED * BLOCK];
+        records[face.outer + MEAN_OUTFLOW * BLOCK] = -records[face.inner + MEAN_OUTFLOW * BLOCK];
         Ok(())
     }
 

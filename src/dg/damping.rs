@@ -12,12 +12,15 @@ use crate::physics::{DRY_DEPTH, inverse_depth};
 use crate::problem::Limiter;
 use crate::simd::{Lanes, Mask, Real, Row};
 
+/// Neighbours whose means part at this fraction of the wave speed are in a rarefaction, whatever
+/// their traces say.
+pub const RAREFACTION: f64 = 0.1;
+
 #[derive(Clone, Copy)]
 pub struct Sensor {
     strength: f64,
     threshold: f64,
-    /// Whether to pass over rarefactions, which smooth themselves, and the sides of thin
-    /// elements, which have a limiter of their own.
+    /// Whether to pass over rarefactions, which smooth themselves. Damping smears them for good.
     pub is_lenient: bool,
 }
 

@@ -2,12 +2,12 @@
 
 use std::cell::Cell;
 
-use super::damping::Sensor;
+use super::damping::{RAREFACTION, Sensor};
 use super::engine::ElementKernel;
 use super::schedule::Pack;
 use super::state::{BED, H, HU, HV};
 use super::traces::{
-    DAMPING, END_SPEEDS, MEAN_BED, MEAN_DEPTH, NORMAL, THIN, point_row, record_rows,
+    DAMPING, END_SPEEDS, MEAN_BED, MEAN_DEPTH, MEAN_OUTFLOW, NORMAL, point_row, record_rows,
 };
 use crate::element::Element;
 use crate::physics::DRY_DEPTH;
@@ -143,7 +143,8 @@ impl<const PUBLISHED: bool> ElementKernel for Faces<'_, PUBLISHED> {
         }
         let mut damping = sensor.rate(jump / (celerity * depth), wave_speed) * open_length;
         if sensor.is_lenient && damping.exceeds(0.0).any() {
-            damping = (left.get(THIN) + right.get(THIN)).exceeds(0.0).pick(lanes.zero, damping);
+            let parting = -(left.get(MEAN_OUTFLOW) + right.get(MEAN_OUTFLOW)) * inverse_length;
+            damping = (celerity * RAREFACTION).below(parting).pick(lanes.zero, damping);
         }
         left.set(DAMPING, damping);
         right.set(DAMPING, damping);

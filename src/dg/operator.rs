@@ -142,6 +142,7 @@ impl<'a> Operator<'a> {
             mesh,
             &self.cells.states[START],
             &self.sweep.schedule.boundary_faces,
+            1.0,
         );
         self.cells.tally = Tally::new();
         self.run_stage(
@@ -178,6 +179,7 @@ impl<'a> Operator<'a> {
             mesh,
             &states[START],
             &self.sweep.schedule.boundary_faces,
+            dt,
         );
         for stage in if self.cells.is_published() { SSPRK33 } else { SSPRK53 }.stages(dt) {
             self.run_stage(When { mesh, time, stage: &stage }, global_speed);

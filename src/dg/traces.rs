@@ -1,9 +1,10 @@
 //! The record that an element gives each of its faces in a stage, and the kernel that writes it.
 
 use super::engine::ElementKernel;
-use super::state::{BED, H, HU, HV, higher_modes, mean, modes, sized};
+use super::state::{BED, H, HU, HV, higher_modes, mean, mean_discharge, modes, sized};
 use crate::element::Element;
 use crate::moving_mesh::{Frame, Pose};
+use crate::physics::inverse_depth;
 use crate::simd::{Lanes, Real, Row};
 
 pub const MEAN_DEPTH: usize = 0;
@@ -13,8 +14,8 @@ pub const MEAN_BED: usize = 1;
 pub const NORMAL: usize = 2;
 /// Two rows: that vector times the velocity of each end. Written only if the mesh may move.
 pub const END_SPEEDS: usize = 4;
-/// 1 for a thin element.
-pub const THIN: usize = 6;
+/// The mean velocity against that vector.
+pub const MEAN_OUTFLOW: usize = 6;
 /// After the faces have met: the length times the rate at which the side's jump damps.
 pub const DAMPING: usize = 0;
 
@@ -51,12 +52,14 @@ impl ElementKernel for Traces<'_> {
                 lanes.store(&mut records[row], values[index]);
             }
         }
+        let velocity =
+            mean_discharge::<V, E>(lanes, state) * inverse_depth(mean::<V, E>(lanes, state, H));
         let normals = self.pose.frame(lanes).normals(E::DIMENSION);
         for side in 0..E::SIDES {
             let record = &mut records[side * rows..];
             lanes.store(&mut record[MEAN_DEPTH], mean::<V, E>(lanes, state, H));
             lanes.store(&mut record[MEAN_BED], mean::<V, E>(lanes, state, BED));
-            lanes.store(&mut record[THIN], lanes.load(&state[4 * E::MODES]));
+            lanes.store(&mut record[MEAN_OUTFLOW], velocity.dot(normals[side]));
             lanes.store_vec2(&mut record[NORMAL..], normals[side]);
         }
         if self.mesh_moves {

@@ -86,26 +86,25 @@ pub struct Checkpoint {
 impl Checkpoint {
     /// Replaces the file in one move. Collective.
     pub(super) fn write(&self, comm: &Comm, path: &Path, solver: &Solver) -> Result<()> {
-        let (saved, width) = (solver.save(), solver.saved_width());
-        let (rows_hash, elements) =
-            (hash_rows(comm, solver, &saved.rows), solver.global_elements());
+        let (scalars, width) = (solver.saved_scalars(), solver.saved_width());
+        let push_row = |element, rows: &mut Vec<f64>| solver.push_saved_row(element, rows);
+        let (rows_hash, elements) = (hash_rows(comm, solver, push_row), solver.global_elements());
         let drafted = comm.on_root(|| {
             let record = serde_json::to_vec(&self.record).expect("plain data serialises");
-            let written = record.len() + 8 * (saved.scalars.len() + self.maps.len());
+            let written = record.len() + 8 * (scalars.len() + self.maps.len());
             shared_file::create_draft(path, written as u64, (8 * elements * width) as u64, |file| {
-                let checksum = checksum(&rows_hash, &saved.scalars, &record);
+                let checksum = checksum(&rows_hash, &scalars, &record);
                 set_attribute(file, "checksum", checksum)?;
                 set_attribute(file, "maps_checksum", xxh3_64(bytemuck::cast_slice(&self.maps)))?;
                 add::<u8>(file, "record", &[record.len()])?.write_raw(&record)?;
-                add::<f64>(file, "scalars", &[saved.scalars.len()])?.write_raw(&saved.scalars)?;
+                add::<f64>(file, "scalars", &[scalars.len()])?.write_raw(&scalars)?;
                 add::<f64>(file, "maps", &[self.maps.len()])?.write_raw(&self.maps)?;
                 add::<f64>(file, "state", &[elements, width]).map(drop)
             })
         });
         let filled = drafted.and_then(|()| {
             let slabs = Slabs::new(comm, solver.ids(), elements);
-            let slab = slabs.collect(width, |e, row| row.extend(&saved.rows[e * width..][..width]));
-            drop(saved);
+            let slab = slabs.collect(width, push_row);
             let draft = disk::draft_of(path);
             SharedFile::fill(comm, &draft, |file| file.write("state", slabs.range(), &slab))
         });
@@ -136,7 +135,8 @@ impl Checkpoint {
         let slab = contents.read_rows(slabs.range()).map_err(|cause| damaged(path, cause));
         let rows = slabs.hand_out(width, comm.agree(slab)?);
         let Contents { scalars, maps, .. } = contents;
-        if checksum(&hash_rows(comm, solver, &rows), &scalars, &contents.record)
+        let push_row = |element, row: &mut Vec<f64>| row.extend(&rows[element * width..][..width]);
+        if checksum(&hash_rows(comm, solver, push_row), &scalars, &contents.record)
             != contents.checksum
         {
             return Err(damaged(path, "its checksum is wrong"));
@@ -211,9 +211,14 @@ impl Contents {
     }
 }
 
-fn hash_rows(comm: &Comm, solver: &Solver, rows: &[f64]) -> String {
-    let rows = solver.ids().iter().zip(rows.chunks(solver.saved_width()));
-    join_hashes(comm, rows.map(|(&id, row)| hash_row(id, row)))
+fn hash_rows(comm: &Comm, solver: &Solver, push_row: impl Fn(usize, &mut Vec<f64>)) -> String {
+    let mut row = Vec::new();
+    let hash = |(element, &id): (usize, &u32)| {
+        row.clear();
+        push_row(element, &mut row);
+        hash_row(id, &row)
+    };
+    join_hashes(comm, solver.ids().iter().enumerate().map(hash))
 }
 
 fn checksum(rows_hash: &str, scalars: &[f64], record: &[u8]) -> u64 {

@@ -5,6 +5,10 @@ use std::ops::Range;
 
 use crate::parallel::Comm;
 
+/// A large slab comes in rounds, which keeps the copies in flight small beside it.
+const NUMBERS_A_ROUND: usize = 1 << 18;
+const MOST_ROUNDS: usize = 12;
+
 pub struct Slabs<'a> {
     comm: &'a Comm,
     ids: &'a [u32],
@@ -36,14 +40,22 @@ impl<'a> Slabs<'a> {
 
     /// This rank's slab. `push_row` appends the `width` numbers of a local element. Collective.
     pub fn collect(&self, width: usize, push_row: impl Fn(usize, &mut Vec<f64>)) -> Vec<f64> {
-        let mut parcels = vec![Vec::new(); self.comm.size()];
-        for (element, &id) in self.ids.iter().enumerate() {
-            push_row(element, &mut parcels[id as usize / self.length()]);
-        }
-        let rows = self.comm.all_to_all(parcels);
-        let mut slab = vec![0.0; rows.len()];
-        for (row, &[place, _]) in rows.chunks(width).zip(&self.arrivals) {
-            slab[place as usize * width..][..width].copy_from_slice(row);
+        let (length, mut slab) = (self.length(), vec![0.0; self.arrivals.len() * width]);
+        let rounds = (length * width).div_ceil(NUMBERS_A_ROUND).clamp(1, MOST_ROUNDS);
+        for round in 0..rounds {
+            let mut parcels = vec![Vec::new(); self.comm.size()];
+            for (element, id) in self.ids.iter().map(|&id| id as usize).enumerate() {
+                if id % length % rounds == round {
+                    push_row(element, &mut parcels[id / length]);
+                }
+            }
+            let places = self.arrivals.iter().map(|&[place, _]| place as usize);
+            let rows = self.comm.all_to_all(parcels);
+            for (row, place) in
+                rows.chunks(width).zip(places.filter(|place| place % rounds == round))
+            {
+                slab[place * width..][..width].copy_from_slice(row);
+            }
         }
         slab
     }

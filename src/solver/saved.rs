@@ -35,19 +35,23 @@ impl Solver<'_> {
         self.part.water.row_count() + MESH_NUMBERS
     }
 
-    pub fn save(&self) -> Saved {
+    /// Appends an own element's part of [`Saved::rows`].
+    pub fn push_saved_row(&self, element: usize, rows: &mut Vec<f64>) {
         let Part { mesh, water, .. } = &self.part;
+        rows.extend(water.rows(element / BLOCK).map(|row| row.0[element % BLOCK] + 0.0));
+        for node in (0..3).map(|corner| mesh.subdomain.node_at(Slot::new(element, corner))) {
+            rows.extend([mesh.displacement[node], mesh.velocity[node]].as_flattened());
+        }
+    }
+
+    pub fn saved_scalars(&self) -> Vec<f64> {
+        bytemuck::cast_slice(&[Scalars(self.progress, self.totals())]).to_vec()
+    }
+
+    pub fn save(&self) -> Saved {
         let mut rows = Vec::with_capacity(self.ids().len() * self.saved_width());
-        for element in 0..self.ids().len() {
-            rows.extend(water.rows(element / BLOCK).map(|row| row.0[element % BLOCK] + 0.0));
-            for node in (0..3).map(|corner| mesh.subdomain.node_at(Slot::new(element, corner))) {
-                rows.extend([mesh.displacement[node], mesh.velocity[node]].as_flattened());
-            }
-        }
-        Saved {
-            rows,
-            scalars: bytemuck::cast_slice(&[Scalars(self.progress, self.totals())]).to_vec(),
-        }
+        (0..self.ids().len()).for_each(|element| self.push_saved_row(element, &mut rows));
+        Saved { rows, scalars: self.saved_scalars() }
     }
 
     pub fn restore(&mut self, saved: Saved) -> Result<()> {

@@ -170,7 +170,7 @@ fn flood_maps_match_a_dam_break_on_dry_ground() {
         } else if x < 4.0 {
             assert_abs_diff_eq!(level[cell], 5.0 + peak, epsilon = 0.02);
             assert_abs_diff_eq!(arrival[cell], x / (2.0 * c), epsilon = 0.15);
-            assert!(speed[cell] > 2.0 * c / 3.0 && speed[cell] < 2.0 * c);
+            assert!(speed[cell] > 2.0 * (c + x) / 3.0 - 0.1 && speed[cell] < 2.0 * c);
         } else if x > 7.0 {
             assert!(depth[cell] == 0.0 && level[cell].is_nan() && arrival[cell].is_nan());
         }
