@@ -12,26 +12,35 @@ use crate::physics::{DRY_DEPTH, inverse_depth};
 use crate::problem::Limiter;
 use crate::simd::{Lanes, Mask, Real, Row};
 
-/// Neighbours whose means part at this fraction of the wave speed are in a rarefaction, whatever
-/// their traces say.
-pub const RAREFACTION: f64 = 0.1;
-
 #[derive(Clone, Copy)]
 pub struct Sensor {
     strength: f64,
     threshold: f64,
     /// Whether to pass over rarefactions, which smooth themselves. Damping smears them for good.
     pub is_lenient: bool,
+    /// Neighbours whose means part at this fraction of the wave speed are in a rarefaction,
+    /// whatever their traces say.
+    pub rarefaction: f64,
 }
 
 impl Sensor {
     pub fn of(limiter: Limiter) -> Self {
         match limiter {
-            Limiter::Auto => Self { strength: 50.0, threshold: 0.003, is_lenient: true },
-            Limiter::Strict => Self { strength: 300.0, threshold: 0.0005, is_lenient: false },
-            Limiter::Tvb(_) | Limiter::None => {
-                Self { strength: 0.0, threshold: 0.0, is_lenient: false }
+            Limiter::Auto => {
+                Self { strength: 50.0, threshold: 0.003, is_lenient: true, rarefaction: 0.5 }
             }
+            Limiter::Strict => Self {
+                strength: 300.0,
+                threshold: 0.0005,
+                is_lenient: false,
+                rarefaction: f64::INFINITY,
+            },
+            Limiter::Tvb(_) | Limiter::None => Self {
+                strength: 0.0,
+                threshold: 0.0,
+                is_lenient: false,
+                rarefaction: f64::INFINITY,
+            },
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::damping::{RAREFACTION, Sensor};
+use super::damping::Sensor;
 use super::engine::ElementKernel;
 use super::schedule::Pack;
 use super::state::{BED, H, HU, HV};
@@ -144,7 +144,7 @@ impl<const PUBLISHED: bool> ElementKernel for Faces<'_, PUBLISHED> {
         let mut damping = sensor.rate(jump / (celerity * depth), wave_speed) * open_length;
         if sensor.is_lenient && damping.exceeds(0.0).any() {
             let parting = -(left.get(MEAN_OUTFLOW) + right.get(MEAN_OUTFLOW)) * inverse_length;
-            damping = (celerity * RAREFACTION).below(parting).pick(lanes.zero, damping);
+            damping = (celerity * sensor.rarefaction).below(parting).pick(lanes.zero, damping);
         }
         left.set(DAMPING, damping);
         right.set(DAMPING, damping);
