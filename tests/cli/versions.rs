@@ -38,7 +38,6 @@ fn write_version_1() {
 }
 
 #[test]
-#[ignore = "needs the files of write_version_1"]
 fn version_1_is_sampled_reported_and_restarted() {
     let old = Sandbox::new(CASE).file("gauge.csv", "x,y\n0.3,0.4\n");
     for name in FILES {
