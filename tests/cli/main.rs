@@ -8,6 +8,7 @@ mod examples;
 mod faults;
 mod invariants;
 mod library;
+mod paper;
 mod random_cases;
 mod restarts;
 mod results;

@@ -1,0 +1,1 @@
+"""The examples of Zhang, Huang and Qiu, run with their scheme and with the default one."""
