@@ -40,6 +40,4 @@ def save(figure: Figure, path: Path) -> None:
     figure.savefig(full, format="png", dpi=100)
     path.parent.mkdir(parents=True, exist_ok=True)
     picture = Image.open(full).convert("RGB")
-    picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        path, optimize=True
-    )
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1000).save(path, optimize=True)

@@ -31,5 +31,4 @@ def compare(study: Study) -> Iterator[Row]:
         yield Row(f"{label}: digests that differ on 3 ranks", differ, NONE_AT_ALL)
         change = {m: np.abs(moved[m].grid(*GRID)["h"] - plain[m].grid(*GRID)["h"]) for m in plain}
         largest = {mode: values.max() for mode, values in change.items()}
-        yield Row(f"{label}: largest change in depth when moved (m)", largest, under(1e-3))
-        yield Row(f"{label}: mean change (m)", {m: values.mean() for m, values in change.items()})
+        yield Row(f"{label}: largest change in depth when moved (m)", largest, under(1e-6))

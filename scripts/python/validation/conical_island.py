@@ -17,6 +17,8 @@ from .table import Row, under, within
 CENTRE = np.array([12.96, 13.8])
 GAUGES = ("6", "9", "16", "22")
 FRONT, LEE = 270, 90
+# Run-up in cm from FUNWAVE without dispersion on a 2.5 cm grid, as published with SWALS.
+FUNWAVE = {("B", FRONT): 10.3, ("B", LEE): 8.46, ("C", FRONT): 16.8, ("C", LEE): 11.1}
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def gauge_rows(wave: Wave, runs: Runs, panels: Sequence[Axes]) -> Iterator[Row]:
 
 def runup_rows(name: str, runs: Runs, angles: Array, measured: Array, axes: Axes) -> Iterator[Row]:
     axes.plot(angles, measured, ".", color=plots.TRUTH)
-    axes.set(title=f"{name}: run-up (cm)", xlabel="angle", xticks=[LEE, FRONT], ylim=(0, 20))
+    axes.set(title=f"{name}: run-up (cm)", xlabel="angle", xticks=[LEE, FRONT], ylim=(0, 24))
     axes.set_xticklabels(["lee", "front"])
     ours = {}
     for mode, result in runs.items():
@@ -66,7 +68,8 @@ def runup_rows(name: str, runs: Runs, angles: Array, measured: Array, axes: Axes
     for side, angle in (("at the front", FRONT), ("in the lee", LEE)):
         index = list(angles).index(angle)
         there, truth = {mode: values[index] for mode, values in ours.items()}, measured[index]
-        yield Row(f"{name}: run-up {side} (cm)", there, within(20, truth), truth)
+        peer = f"FUNWAVE {FUNWAVE[name, angle]}"
+        yield Row(f"{name}: run-up {side} (cm)", there, within(20, truth), truth, peer)
     errors = {mode: 100 * np.abs(values / measured - 1).mean() for mode, values in ours.items()}
     yield Row(f"{name}: run-up at all {len(angles)} angles, mean error (%)", errors, under(20))
 

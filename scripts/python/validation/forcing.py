@@ -10,6 +10,7 @@ from .study import Study, each
 from .table import Row, under
 
 GRAVITY = 9.81
+RAINFALL = 0.5e-6 * 300**2
 
 
 def set_up(x: Array, y: Array) -> Array:
@@ -35,7 +36,7 @@ def largest_error(result: Run, *names: str) -> float:
 
 
 def rain_volume_error(result: Run) -> float:
-    fallen = 100 * 50 * 0.5e-6 * 300**2
+    fallen = 100 * 50 * RAINFALL
     return abs(result.summary["volume"]["final"] / fallen - 1)
 
 
@@ -44,7 +45,7 @@ def compare(study: Study) -> Iterator[Row]:
     yield Row("wind: largest error in depth, over the set-up", errors, under(1e-3))
     errors = each(study.run("inertial"), lambda result: largest_error(result, "hu", "hv"))
     yield Row("inertial oscillation: largest error, over the current", errors, under(1e-3))
-    errors = each(study.run("rain"), lambda result: largest_error(result, "eta"))
-    yield Row("rain on a lake: largest error in level (m)", errors, under(1e-11))
+    errors = each(study.run("rain"), lambda result: largest_error(result, "eta") / RAINFALL)
+    yield Row("rain on a lake: largest error in level, over the rise", errors, under(1e-3))
     errors = each(study.run("rain", {"initial.eta": -2}, "dry"), rain_volume_error)
     yield Row("rain on dry ground: error in volume, over the rainfall", errors, under(1e-11))

@@ -31,7 +31,7 @@ def gauge_rows(runs: Runs, panels: Sequence[Axes]) -> Iterator[Row]:
             axes.plot(time, ours, color=COLOURS[mode], linewidth=0.9, label=mode)
         axes.set(title=f"gauge {name}", xlabel="t (s)", ylabel="level (cm)", xlim=(10, END))
         yield Row(f"gauge {name}: mean error (% of its range)", errors, under(11))
-    panels[0].legend()
+    panels[2].legend(loc="upper left", handlelength=1)
 
 
 def draw_shore(result: Run, panels: Sequence[Axes]) -> None:
