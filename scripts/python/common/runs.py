@@ -39,9 +39,10 @@ def binary() -> Path:
     return path.resolve()
 
 
-def shoalmesh(*arguments: object, ranks: int = 1) -> str:
-    """Runs one command, and returns its standard output."""
-    launcher = [*LAUNCH, str(ranks)] if ranks > 1 else []
+def shoalmesh(*arguments: object, ranks: int = 1, launcher: Sequence[str] = ()) -> str:
+    """Runs one command, under `launcher` if there is one, and returns its standard output."""
+    if ranks > 1 and not launcher:
+        launcher = [*LAUNCH, str(ranks)]
     command = [*launcher, str(binary()), *map(str, arguments)]
     try:
         done = subprocess.run(command, capture_output=True, text=True, check=False)
@@ -118,6 +119,7 @@ def run(
     settings: Mapping[str, object] | None = None,
     *,
     ranks: int = 1,
+    launcher: Sequence[str] = (),
     reuse: bool = True,
 ) -> Run:
     """Runs `case` into `folder`, with `settings` such as {"mesh.cells": [60, 20]}.
@@ -132,7 +134,8 @@ def run(
     record.unlink(missing_ok=True)
     options = [word for override in overrides for word in ("--set", override)]
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-    shoalmesh("run", case, "--out", folder, "--force", "--quiet", *options, ranks=ranks)
+    command = ["run", case, "--out", folder, "--force", "--quiet", *options]
+    shoalmesh(*command, ranks=ranks, launcher=launcher)
     seconds = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
     record.write_text(json.dumps({"inputs": inputs, "cpu_seconds": seconds}))
     return Run(folder)

@@ -1,0 +1,1 @@
+"""Speed and memory, beside other solvers and against targets."""

@@ -1,0 +1,60 @@
+"""Measures speed and memory, and prints each target as met or missed. A miss exits with 1."""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from common.runs import ROOT, RunError
+from common.scaling import table
+
+from . import costs, limits, races
+from .session import Session, Target
+
+PARTS: dict[str, Callable[[Session], Iterator[Target]]] = {
+    "kernels": costs.kernels,
+    "limits": limits.limits,
+    "vortex": races.vortex,
+    "hump": races.hump,
+    "thacker": races.thacker,
+    "sizes": costs.sizes,
+    "large": costs.large,
+}
+
+
+def part(name: str) -> str:
+    if name not in PARTS:
+        raise argparse.ArgumentTypeError(f"{name!r} is none of {', '.join(PARTS)}")
+    return name
+
+
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    add = parser.add_argument
+    add("parts", nargs="*", type=part, metavar="PART", help=f"{', '.join(PARTS)}; default: all")
+    add("--quick", action="store_true", help="small meshes, to try the script; judges nothing")
+    add("--reference", type=Path, metavar="FILE.npy", help="the hump's levels, 600 by 200")
+    add("--out", type=Path, default=ROOT / "out/bench", help="default: out/bench")
+    return parser.parse_args()
+
+
+def main() -> None:
+    options = parse()
+    options.out.mkdir(parents=True, exist_ok=True)
+    targets: list[Target] = []
+    with tempfile.TemporaryDirectory(dir=options.out) as scratch:
+        session = Session(options.out, Path(scratch), options.quick, options.reference)
+        for name in options.parts or PARTS:
+            print(f"## {name}\n", flush=True)
+            targets += PARTS[name](session)
+    if targets and not options.quick:
+        print(f"## targets\n\n{table([target.row() for target in targets])}")
+        sys.exit(not all(target.is_met for target in targets))
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (RunError, OSError) as error:
+        sys.exit(f"error: {error}")

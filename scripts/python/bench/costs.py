@@ -1,0 +1,92 @@
+"""What a step costs: by degree and instruction set, by size, by rank count, and in memory."""
+
+import os
+from collections.abc import Iterator
+from unittest import mock
+
+from common.scaling import SWELL, table
+
+from .session import Session, Target, Timed, at_least, under
+
+
+def swell(
+    session: Session,
+    cells: tuple[int, int],
+    steps: int,
+    degree: int = 2,
+    mode: str = "adaptive",
+    ranks: int = 1,
+) -> Timed:
+    settings = {
+        "mesh.cells": [count // 5 for count in cells] if session.quick else cells,
+        "time.max_steps": steps,
+        "scheme.degree": degree,
+        "motion.mode": mode,
+    }
+    return session.time(SWELL, settings, ranks)
+
+
+def fastest(session: Session, degree: int, mode: str, steps: int = 48) -> Timed:
+    """The best of three runs on 12,000 triangles."""
+    runs = [swell(session, (50, 60), steps, degree, mode) for _ in range(3)]
+    return min(runs, key=lambda run: run.stage_ns)
+
+
+def kernels(session: Session) -> Iterator[Target]:
+    rows, targets = [], []
+    for degree in 1, 2, 3:
+        fixed, adaptive = (fastest(session, degree, mode) for mode in ["fixed", "adaptive"])
+        with mock.patch.dict(os.environ, SHOALMESH_SIMD="portable"):
+            portable = fastest(session, degree, "fixed", steps=16)
+        gain = portable.stage_ns / fixed.stage_ns
+        rows.append(
+            {
+                "degree": degree,
+                f"fixed, {fixed.run.summary['simd']}": fixed.stage_ns,
+                "fixed, portable code": portable.stage_ns,
+                "gain": gain,
+                "adaptive": adaptive.stage_ns,
+                "the mover's %": adaptive.mover_percent,
+            }
+        )
+        if degree == 2:
+            targets.append(at_least(2, "swell, P2: times faster, vector against portable", gain))
+            targets.append(under(25, "swell, P2: the mover's % of a step", adaptive.mover_percent))
+    print(f"Nanoseconds an element and stage\n\n{table(rows)}\n")
+    yield from targets
+
+
+def describe(timed: Timed) -> dict[str, float]:
+    summary = timed.run.summary
+    seconds, memory = summary["seconds"], summary["peak_memory_bytes"]
+    return {
+        "triangles": summary["elements"],
+        "ranks": summary["ranks"],
+        "set-up (s)": seconds["setup"],
+        "a step (ms)": 1e3 * seconds["stepping"] / summary["steps"],
+        "output (s)": seconds["output"],
+        "largest rank (MB)": max(memory) / 1e6,
+        "an element (kB)": sum(memory) / summary["elements"] / 1e3,
+    }
+
+
+def sizes(session: Session) -> Iterator[Target]:
+    small = fastest(session, 2, "adaptive")
+    alone, shared = (swell(session, (150, 200), 48, ranks=ranks) for ranks in [1, 2])
+    _, one, two = rows = [describe(run) for run in [small, alone, shared]]
+    print(table(rows), end="\n\n")
+    size = f"{one['triangles']} triangles"
+    growth = alone.stage_ns / small.stage_ns
+    yield under(1.35, f"cost an element and step, {size} over a tenth as many", growth)
+    gain = one["a step (ms)"] / two["a step (ms)"]
+    yield at_least(1.8, f"times faster on 2 ranks, {size}", gain)
+    share = two["largest rank (MB)"] / one["largest rank (MB)"]
+    yield under(1, f"a rank's memory, 2 ranks over 1, {size}", share)
+
+
+def large(session: Session) -> Iterator[Target]:
+    row = describe(swell(session, (1000, 1000), 4, ranks=2))
+    print(table([row]), end="\n\n")
+    size = f"{row['triangles']} triangles on 2 ranks"
+    yield under(60, f"seconds of set-up, {size}", row["set-up (s)"])
+    yield under(2, f"kB an element at P2, {size}", row["an element (kB)"])

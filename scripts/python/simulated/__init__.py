@@ -1,0 +1,1 @@
+"""Weak scaling on simulated ranks."""

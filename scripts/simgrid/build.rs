@@ -1,0 +1,9 @@
+//! Sends the solver's calls to MPI through `src/calls.rs`.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rustc-cfg=disable_dispatch_avx512");
+    for name in "Allreduce Alltoall Alltoallv Bcast Irecv Isend Testall Waitall".split(' ') {
+        println!("cargo::rustc-link-arg=-Wl,--wrap=MPI_{name}");
+    }
+}

@@ -1,0 +1,108 @@
+//! The solver's calls to MPI, which the linker sends here on their way to SMPI.
+//!
+//! Each function's safety conditions are those of the MPI function that it stands for.
+
+use std::ffi::c_int;
+
+use mpi::ffi::{self, MPI_Comm, MPI_Datatype, MPI_Op, MPI_Request, MPI_Status};
+
+use crate::ledger::{self, Tally};
+
+/// Keeps [`__wrap_MPI_Alltoallv`] apart from the halos.
+const PARCEL_TAG: c_int = 1;
+
+macro_rules! forward {
+    ($wrapper:ident, $real:ident($($name:ident: $kind:ty),*), $count:expr) => {
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $wrapper($($name: $kind),*) -> c_int {
+            unsafe extern "C" {
+                fn $real($($name: $kind),*) -> c_int;
+            }
+            // SAFETY: the arguments pass unchanged.
+            ledger::call($count, || unsafe { $real($($name),*) })
+        }
+    };
+}
+
+forward!(
+    __wrap_MPI_Allreduce,
+    PMPI_Allreduce(own: *const u8, all: *mut u8, n: c_int, kind: MPI_Datatype, op: MPI_Op, comm: MPI_Comm),
+    |tally: &mut Tally| tally.reductions += 1.0
+);
+forward!(
+    __wrap_MPI_Alltoall,
+    PMPI_Alltoall(out: *const u8, n: c_int, kind: MPI_Datatype, into: *mut u8, m: c_int, like: MPI_Datatype, comm: MPI_Comm),
+    |_| ()
+);
+forward!(
+    __wrap_MPI_Bcast,
+    PMPI_Bcast(data: *mut u8, n: c_int, kind: MPI_Datatype, root: c_int, comm: MPI_Comm),
+    |_| ()
+);
+forward!(
+    __wrap_MPI_Irecv,
+    PMPI_Irecv(into: *mut u8, n: c_int, kind: MPI_Datatype, from: c_int, tag: c_int, comm: MPI_Comm, request: *mut MPI_Request),
+    |_| ()
+);
+forward!(
+    __wrap_MPI_Isend,
+    PMPI_Isend(out: *const u8, n: c_int, kind: MPI_Datatype, to: c_int, tag: c_int, comm: MPI_Comm, request: *mut MPI_Request),
+    |tally: &mut Tally| {
+        tally.messages += 1.0;
+        tally.bytes += f64::from(n) * size_of::<f64>() as f64;
+    }
+);
+forward!(
+    __wrap_MPI_Waitall,
+    PMPI_Waitall(n: c_int, requests: *mut MPI_Request, statuses: *mut MPI_Status),
+    |tally: &mut Tally| tally.exchanges += 1.0
+);
+
+/// The simulated network needs no polling, and without it every round makes the same calls.
+#[unsafe(no_mangle)]
+extern "C" fn __wrap_MPI_Testall(
+    _count: c_int,
+    _requests: *mut MPI_Request,
+    done: &mut c_int,
+    _statuses: *mut MPI_Status,
+) -> c_int {
+    *done = 0;
+    0
+}
+
+/// Sends only the parcels that hold something: SMPI would simulate a million empty ones.
+/// The solver's parcels are made of `u32`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __wrap_MPI_Alltoallv(
+    outgoing: *const u32,
+    sent: *const c_int,
+    sent_from: *const c_int,
+    kind: MPI_Datatype,
+    incoming: *mut u32,
+    received: *const c_int,
+    received_at: *const c_int,
+    _same_kind: MPI_Datatype,
+    comm: MPI_Comm,
+) -> c_int {
+    // SAFETY: each table has an entry for each rank, and the buffers outlive the wait.
+    let exchange = || unsafe {
+        let (mut ranks, mut requests) = (0, Vec::new());
+        ffi::MPI_Comm_size(comm, &mut ranks);
+        for (index, rank) in (0..ranks).enumerate() {
+            let mut request = ffi::RSMPI_REQUEST_NULL;
+            if let count @ 1.. = *received.add(index) {
+                let into = incoming.add(*received_at.add(index) as usize).cast();
+                ffi::PMPI_Irecv(into, count, kind, rank, PARCEL_TAG, comm, &mut request);
+                requests.push(request);
+            }
+            if let count @ 1.. = *sent.add(index) {
+                let out = outgoing.add(*sent_from.add(index) as usize).cast();
+                ffi::PMPI_Isend(out, count, kind, rank, PARCEL_TAG, comm, &mut request);
+                requests.push(request);
+            }
+        }
+        let count = requests.len() as c_int;
+        ffi::PMPI_Waitall(count, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE)
+    };
+    ledger::call(|_| (), exchange)
+}
