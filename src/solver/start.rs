@@ -36,8 +36,13 @@ impl Solver<'_> {
     fn adapt_first_mesh(&mut self) -> Result<()> {
         let cycles =
             CYCLES[self.problem.shape.dimension - 1].min(MOST_VISITS / self.whole.elements);
-        let time = self.planned_time();
+        let mut time = self.planned_time();
         for cycles_left in (0..cycles).rev() {
+            // The paper's mover has no bound on refinement: it must slow as elements shrink.
+            if self.is_published() {
+                self.survey(None);
+                time = self.planned_time();
+            }
             self.plan_velocity(time);
             self.jump(time);
             if cycles_left == 0 {
