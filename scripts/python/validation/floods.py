@@ -28,6 +28,7 @@ def draw_errors(axes: Axes, names: Sequence[str], errors: dict[str, Array]) -> N
     for (mode, values), marker in zip(errors.items(), "ox", strict=False):
         axes.plot(names, values, marker, markersize=5, color=COLOURS[mode], label=mode)
     axes.set(xlabel="mark", ylabel="peak level less the mark's (m)")
+    axes.tick_params(axis="x", labelsize=7)
     axes.legend()
 
 
@@ -52,7 +53,7 @@ def malpasset(study: Study) -> Iterator[Row]:
     yield Row("without the first (m)", rms(errors, 1), under(3.5), peers="ANUGA 3.57")
     yield cost(runs)
 
-    figure, (plan, chart) = plots.panels(1, 2, 2.8, width_ratios=[3, 2])
+    figure, (plan, chart) = plots.panels(1, 2, 3.0, width_ratios=[3, 2])
     grid = runs[study.modes[-1]].grid(520, 280, time=1200)
     image = maps.flood(plan, grid, "h", 0.05, cmap="viridis_r", clim=(0, 15))
     figure.colorbar(image, label="depth (m)", shrink=0.7)
