@@ -32,7 +32,7 @@ def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/paper", description=__doc__)
     add = parser.add_argument
     add("parts", nargs="*", type=one_of(PARTS), metavar="PART", help=", ".join(PARTS))
-    add("--full", action="store_true", help="the paper's sizes, which take about an hour")
+    add("--full", action="store_true", help="the paper's sizes, which take hours")
     add("--scheme", choices=SCHEMES, help="only this scheme")
     add("--set", action="append", default=[], type=setting, metavar="KEY=VALUE", help="as in run")
     add("--ranks", type=int, default=1, metavar="N", help="for the hump; default: 1")

@@ -76,7 +76,8 @@ def draw_meshes(scheme: str, result: Run) -> Figure:
     width = 15 / np.sqrt(corners.shape[1])
     for axes, time in zip(panels, TIMES, strict=True):
         triangles = corners[np.argmin(abs(times - time))]
-        axes.add_collection(PolyCollection(triangles, facecolor="none", color="k", linewidth=width))
+        edges = PolyCollection(triangles, facecolor="none", edgecolor="k", linewidth=width)
+        axes.add_collection(edges)
         axes.set(title=f"{scheme}: t = {time}", xlim=(-1, 2), ylim=(0, 1), aspect="equal")
     return figure
 

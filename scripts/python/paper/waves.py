@@ -48,7 +48,8 @@ OTHERS = [
 
 
 def reference(study: Study, example: Example, coarser: int = 1) -> Run:
-    return study.reference(example, (10_000 if study.full else 4000) // coarser)
+    quick = 2000 if any(wave.example == example for wave in OTHERS) else 4000
+    return study.reference(example, (10_000 if study.full else quick) // coarser)
 
 
 def published(study: Study) -> Findings:
