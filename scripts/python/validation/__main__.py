@@ -5,8 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import tomli
-
+from common.options import one_of, setting
 from common.runs import ROOT, RunError
 
 from . import beach, bumpy, channels, conical_island, floods, forcing, lake, monai, thacker
@@ -28,26 +27,10 @@ COMPARISONS: dict[str, Callable[[Study], Iterator[Row]]] = {
 }
 
 
-def comparison(name: str) -> str:
-    if name not in COMPARISONS:
-        raise argparse.ArgumentTypeError(f"{name!r} is none of {', '.join(COMPARISONS)}")
-    return name
-
-
-def setting(text: str) -> tuple[str, object]:
-    key, equals, value = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
-    try:
-        return key, tomli.loads(f"value = {value}")["value"]
-    except tomli.TOMLDecodeError:
-        return key, value
-
-
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/validate", description=__doc__)
     add = parser.add_argument
-    add("cases", nargs="*", type=comparison, metavar="CASE", help=", ".join(COMPARISONS))
+    add("cases", nargs="*", type=one_of(COMPARISONS), metavar="CASE", help=", ".join(COMPARISONS))
     add("--mode", choices=list(COLOURS), help="only this mode of mesh motion")
     add("--set", action="append", default=[], type=setting, metavar="KEY=VALUE", help="as in run")
     add("--from", dest="folder", type=Path, help="take missing data from FOLDER, not the network")

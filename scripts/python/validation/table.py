@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from common.tables import aligned
+
 
 @dataclass(frozen=True)
 class Target:
@@ -63,6 +65,4 @@ def figure(value: float | str) -> str:
 
 def markdown(rows: Sequence[Row], modes: Sequence[str]) -> str:
     header = ["", *modes, "truth", "target", "peers", "verdict"]
-    lines = [header, ["---"] * len(header), *(row.cells(modes) for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
+    return aligned(header, (row.cells(modes) for row in rows))
