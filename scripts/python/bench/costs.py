@@ -85,8 +85,9 @@ def sizes(session: Session) -> Iterator[Target]:
 
 
 def large(session: Session) -> Iterator[Target]:
-    row = describe(swell(session, (1000, 1000), 4, ranks=2))
-    print(table([row]), end="\n\n")
-    size = f"{row['triangles']} triangles on 2 ranks"
-    yield under(60, f"seconds of set-up, {size}", row["set-up (s)"])
-    yield under(2, f"kB an element at P2, {size}", row["an element (kB)"])
+    for mode in "fixed", "adaptive":
+        row = describe(swell(session, (1000, 1000), 2, mode=mode, ranks=2))
+        print(f"{mode}\n\n{table([row])}\n", flush=True)
+        size = f"{row['triangles']} triangles on 2 ranks, {mode}"
+        yield under(60, f"seconds of set-up, {size}", row["set-up (s)"])
+        yield under(2, f"kB an element at P2, {size}", row["an element (kB)"])

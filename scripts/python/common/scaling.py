@@ -67,5 +67,5 @@ def stack(axes: Any, ranks: Sequence[int], parts: Mapping[str, Sequence[float]])
     for (name, heights), colour in zip(parts.items(), [FIXED, ADAPTIVE, PEER], strict=False):
         axes.bar(labels, heights, bottom=bottom, label=name, color=colour, width=0.6)
         bottom = [low + height for low, height in zip(bottom, heights, strict=True)]
-    axes.set(ylabel="ms a step", ylim=(0, 1.45 * max(bottom)))
+    axes.set(ylabel="ms a step", ylim=(0, 1.6 * max(bottom)))
     axes.legend(loc="upper right")
