@@ -80,7 +80,6 @@ impl<'a> Assembly<'a> {
             (mesh.frames.len(), mesh.subdomain.node_count.next_multiple_of(BLOCK));
         Self {
             comm,
-
             halo: Halo::new(comm, &mesh.subdomain.node_routes),
             corners: Corners(std::array::from_fn(|_| vec![[Row::ZERO; 3]; blocks])),
             active: vec![Row::ZERO; blocks],

@@ -9,19 +9,19 @@ pub const MOST_OF_ELEMENT: f64 = 0.8;
 /// An element loses at most this part of its area. A fifth further it has lost under 0.87.
 const MOST_OF_AREA: f64 = 0.6;
 
-pub fn shorten(mesh: &MovingMesh, assembly: &mut Assembly, displacement: &mut [[f64; 2]]) {
+/// Returns the largest displacement of this rank, as a part of the longest allowed.
+pub fn shorten(mesh: &MovingMesh, assembly: &mut Assembly, displacement: &mut [[f64; 2]]) -> f64 {
     assembly.over_elements(mesh, displacement, |block, displacement, _, corners| {
         let (frames, nodes) = (&mesh.frames[block], &mesh.subdomain.nodes_of[block]);
         mesh.instructions.run(&mut Strain {
             frames,
             nodes,
             dimension: mesh.dimension(),
-
             displacement,
             corners,
         });
     });
-    let [strains] = assembly.corners.flat();
+    let ([strains], mut largest) = (assembly.corners.flat(), 0.0);
     for node in assembly.mobile.iter().map(|&node| node as usize) {
         let strain = mesh
             .subdomain
@@ -29,9 +29,17 @@ pub fn shorten(mesh: &MovingMesh, assembly: &mut Assembly, displacement: &mut [[
             .of(node)
             .iter()
             .map(|&slot| strains[slot as usize])
-            .fold(1.0, Real::max);
-        displacement[node] = (Vec2::of(displacement[node]) * strain.recip()).array();
+            .fold(0.0, Real::max);
+        largest = Real::max(largest, strain);
+        displacement[node] = (Vec2::of(displacement[node]) * allowed_part(strain)).array();
     }
+    largest
+}
+
+/// `1 / max(1, strain)` with its corner rounded, and never more. A kink in the mesh's velocity
+/// would cost the time stepping its order.
+fn allowed_part(strain: f64) -> f64 {
+    (1.0 + strain.powi(8)).sqrt().sqrt().sqrt().recip()
 }
 
 /// For each corner, how many times too long its displacement is for this element.
@@ -39,7 +47,6 @@ struct Strain<'a> {
     frames: &'a Frames,
     nodes: &'a [[u32; BLOCK]; 3],
     dimension: usize,
-
     displacement: &'a [[f64; 2]],
     corners: CornerRows<'a, 1>,
 }

@@ -8,6 +8,9 @@ use crate::moving_mesh::MovingMesh;
 use crate::parallel::ExactSum;
 use crate::simd::{BLOCK, Kernel, Lanes, Real, Row};
 
+/// A metric that would spend less than this part of the elements on features is taken as flat.
+const LEAST_SPENT: f64 = 0.1;
+
 pub struct Metric {
     /// Right at the live nodes.
     pub tensors: Vec<[f64; 3]>,
@@ -22,7 +25,7 @@ impl Metric {
         }
     }
 
-    /// Uses up the Hessians. Collective.
+    /// Uses up the Hessians. Returns whether anything is worth adapting to. Collective.
     pub fn build(
         &mut self,
         mesh: &MovingMesh,
@@ -30,7 +33,7 @@ impl Metric {
         settings: &Settings,
         hessians: &mut [[f64; 6]],
         alpha: &mut [f64; 2],
-    ) {
+    ) -> bool {
         let (instructions, dimension) = (mesh.instructions, mesh.dimension());
         regularisation::solve(mesh, assembly, hessians, settings.is_published, alpha);
         let floor = regularisation::floor(assembly, hessians);
@@ -69,6 +72,14 @@ impl Metric {
         }
         if let Some(refinement) = settings.refinement {
             let [mass, area] = assembly.comm.sum(sums).map(ExactSum::value);
+            let featureless =
+                area * Symmetric::isotropic(weights[0].max(weights[1])).density(dimension);
+            if !settings.is_published
+                && (weights == [0.0; 2] || featureless >= (1.0 - LEAST_SPENT) * mass)
+            {
+                self.tensors.fill(Symmetric::isotropic(1.0).array());
+                return false;
+            }
             let scale = (area / mass).powi(2 / dimension as i32);
             for first in assembly.live_blocks() {
                 instructions.run(&mut Bound {
@@ -79,6 +90,7 @@ impl Metric {
             }
         }
         smoothing::smooth(mesh, assembly, &mut self.tensors, &mut self.spare, settings.smoothing);
+        true
     }
 }
 

@@ -25,6 +25,8 @@ use crate::simd::Row;
 /// The part of its velocity that a node keeps. The MMPDE corrects the mesh that this leads to,
 /// so a cluster keeps up with its wave, where relaxation alone would lag.
 const MOMENTUM: f64 = 0.8;
+/// With nothing to adapt to, the mesh rests once no node would go this part of its longest way.
+const SETTLED: f64 = 0.01;
 
 /// [`Adaptation`] with its defaults filled in.
 #[derive(Clone, Copy)]
@@ -92,18 +94,19 @@ impl<'a> Mover<'a> {
     /// Where each node should go over the next `duration`; no element inverts on the way, nor
     /// a fifth further. `monitor` writes an own block's two fields, in one unit, and a 1 for
     /// each element that may move. `alpha`, the regularisation parameter of each field or 0,
-    /// is all that passes from one plan to the next. Collective.
+    /// is all that passes from one plan to the next. `None` if the mesh may as well rest.
+    /// Collective.
     pub fn plan(
         &mut self,
         mesh: &MovingMesh,
         monitor: impl Fn(usize, [&mut [Row]; 2], &mut Row),
         alpha: &mut [f64; 2],
         duration: f64,
-    ) -> &[[f64; 2]] {
+    ) -> Option<&[[f64; 2]]> {
         let Self { settings, assembly, recovery, metric, mmpde, displacement } = self;
 
         recovery.recover(mesh, assembly, monitor);
-        metric.build(mesh, assembly, settings, &mut recovery.hessians, alpha);
+        let has_features = metric.build(mesh, assembly, settings, &mut recovery.hessians, alpha);
         let coast = if settings.tau.is_none() { MOMENTUM * duration } else { 0.0 };
         let shifts = mmpde.relax(
             mesh,
@@ -118,8 +121,11 @@ impl<'a> Mover<'a> {
             displacement[node] =
                 [0, 1].map(|axis| displacement[node][axis] + coast * mesh.velocity[node][axis]);
         }
-        guard::shorten(mesh, assembly, displacement);
+        let strain = guard::shorten(mesh, assembly, displacement);
+        if !has_features && assembly.comm.max([strain])[0] < SETTLED {
+            return None;
+        }
         assembly.halo.exchange(displacement);
-        &displacement[..mesh.subdomain.node_count]
+        Some(&displacement[..mesh.subdomain.node_count])
     }
 }

@@ -8,6 +8,8 @@ use crate::{Result, dg};
 
 /// A planned velocity may be kept for this many times as long as was planned.
 const OVERRUN: f64 = 1.2;
+/// A mesh at rest is looked at again after this many plans' steps.
+const PLANS_AT_REST: u64 = 16;
 
 impl Solver<'_> {
     /// Books the time that `work` takes, its messages aside, to the mesh's motion.
@@ -27,15 +29,19 @@ impl Solver<'_> {
         self.steps_per_plan() as f64 * self.stable_step(false)
     }
 
-    /// Asks the mover for displacements, and covers them in `time`.
-    pub(super) fn plan_velocity(&mut self, time: f64) {
-        let Part { mesh, water, mover: Some(mover), .. } = &mut self.part else { return };
+    /// Asks the mover for displacements, and covers them in `time`. Returns whether it gave any.
+    pub(super) fn plan_velocity(&mut self, time: f64) -> bool {
+        let Part { mesh, water, mover: Some(mover), .. } = &mut self.part else { return false };
         let monitor =
             |block, values: [&mut [_]; 2], active: &mut _| water.monitor(block, values, active);
-        let displacement = mover.plan(mesh, monitor, &mut self.progress.alpha, time);
+        let Some(displacement) = mover.plan(mesh, monitor, &mut self.progress.alpha, time) else {
+            mesh.velocity.fill([0.0; 2]);
+            return false;
+        };
         for (velocity, way) in mesh.velocity.iter_mut().zip(displacement) {
             *velocity = way.map(|way| way * time.recip());
         }
+        true
     }
 
     /// Plans anew once the last plan has run out.
@@ -44,10 +50,12 @@ impl Solver<'_> {
             return;
         }
         let time = self.planned_time();
-        self.plan_velocity(time);
+        let moves = self.plan_velocity(time);
         self.launch(self.is_published().then_some(time));
-        self.progress.hold_steps = self.steps_per_plan();
-        self.progress.hold_time = if self.is_published() { time } else { OVERRUN * time };
+        let plans = if moves { 1 } else { PLANS_AT_REST };
+        let overrun = if self.is_published() { 1.0 } else { OVERRUN };
+        self.progress.hold_steps = plans * self.steps_per_plan();
+        self.progress.hold_time = plans as f64 * overrun * time;
     }
 
     /// Heads for the prescribed positions at `time`, to be there in `duration`.

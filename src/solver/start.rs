@@ -43,7 +43,10 @@ impl Solver<'_> {
                 self.survey(None);
                 time = self.planned_time();
             }
-            self.plan_velocity(time);
+            if !self.plan_velocity(time) {
+                self.halt();
+                break;
+            }
             self.jump(time);
             if cycles_left == 0 {
                 self.halt();

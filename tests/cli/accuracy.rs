@@ -75,6 +75,20 @@ fn a_river_settles_at_mannings_normal_depth() {
 }
 
 #[test]
+fn a_level_under_the_ground_is_a_free_overfall() {
+    let case = r#"
+        mesh = { x = [0, 100], cells = 100 }
+        physics.manning = 0.02
+        initial.h = 1
+        boundary = { left = { type = "discharge", q = 1 }, right = { type = "level", eta = -5 } }
+        time.end = 800
+    "#;
+    let brink = Sandbox::new(case).run().sample(&["--grid", "2000"]).column("h")[1999];
+    let critical_depth = (1.0 / 9.81_f64).cbrt();
+    approx::assert_relative_eq!(brink, critical_depth, max_relative = 0.03);
+}
+
+#[test]
 fn a_wave_comes_in_and_its_echo_leaves() {
     let case = r#"
         mesh = { x = [0, 20], cells = 80 }

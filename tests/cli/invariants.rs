@@ -95,6 +95,30 @@ fn a_lake_with_islands_stays_still_at_any_datum() {
     }
 }
 
+/// The shore's error rules here, so moving the rest of the mesh would only cost time.
+#[test]
+fn an_adaptive_mesh_rests_where_it_has_nothing_to_gain() {
+    let bowl = Sandbox::new(include_str!("../../cases/validation/thacker.toml")).set("time.end=2");
+    let [fixed, adaptive] =
+        ["fixed", "adaptive"].map(|mode| bowl.set(&format!("motion.mode={mode}")).out(mode).run());
+    assert_eq!(adaptive.number("/max_vertex_displacement"), 0.0);
+    assert_eq!(adaptive.number("/steps"), fixed.number("/steps"));
+}
+
+#[test]
+fn a_resting_mesh_wakes_when_a_wave_comes_in() {
+    let case = r#"
+        mesh = { x = [0, 20], cells = 80 }
+        initial.eta = 1
+        boundary.left = { type = "wave", eta = "1 + 0.01*max(0, 1 - (t - 2)^2)^3" }
+        time.end = 4
+    "#;
+    let run = Sandbox::new(case);
+    assert_eq!(run.set("time.end=0.9").run().number("/max_vertex_displacement"), 0.0);
+    assert_same_bits(&run, "50", &[3]);
+    assert!(run.out("1").number("/max_vertex_displacement") > 1.0);
+}
+
 #[test]
 fn uniform_flow_stays_uniform_on_a_moving_mesh() {
     let flow = "[initial]\nh = 1\nu = 0.7\nv = -0.4\n[boundary]\ndefault = \"periodic\"\n[time]\nend = 0.4\n[exact]\nh = 1\nhu = 0.7";

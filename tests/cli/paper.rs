@@ -74,16 +74,18 @@ fn smooth_flow(n: usize) -> Vec<f64> {
 fn smooth_flow_converges_to_an_independent_solution() {
     // A prime count puts the points everywhere within the elements.
     let truth = smooth_flow(997);
-    // Orders are taken over a range: on the finest meshes both movers fall below 3 at P2.
-    for (preset, finest, bounds) in [("default", 320, [5e-5, 6e-7]), ("paper", 160, [2e-4, 4e-6])] {
+    // The published mover falls below 3 at P2 on fine meshes, so its order is taken over a range.
+    for (preset, cells, bounds) in
+        [("default", [160, 320], [5e-5, 6e-7]), ("paper", [20, 160], [2e-4, 4e-6])]
+    {
         for (degree, bound) in (1..).zip(bounds) {
             let case = example("accuracy", preset).set("scheme.tvb_m=40");
             let case = case.set(&format!("scheme.degree={degree}"));
             for mode in MODES {
-                let [coarse, fine] = [20, finest].map(|cells| {
+                let [coarse, fine] = cells.map(|cells| {
                     mean_gap(&levels(&run(&case, mode, &cells.to_string()), "997"), &truth)
                 });
-                let order = (coarse / fine).ln() / (f64::from(finest) / 20.0).ln();
+                let order = (coarse / fine).ln() / f64::from(cells[1] / cells[0]).ln();
                 assert!(
                     order > f64::from(degree) + 0.7 && fine < bound,
                     "{preset}, P{degree}, {mode}: {coarse:e}, then {fine:e}"

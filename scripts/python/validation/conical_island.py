@@ -30,7 +30,7 @@ class Wave:
     header_lines: int
 
 
-WAVES = [Wave("B", 0.096, 6.82, "ts2b.txt", 8), Wave("C", 0.181, 7.56, "ts2cnew1.txt", 7)]
+WAVES = [Wave("B", 0.087, 6.82, "ts2b.txt", 8), Wave("C", 0.179, 7.56, "ts2cnew1.txt", 7)]
 
 
 def ray(degrees: float) -> Transect:
@@ -43,6 +43,8 @@ def ray(degrees: float) -> Transect:
 def gauge_rows(wave: Wave, runs: Runs, panels: Sequence[Axes]) -> Iterator[Row]:
     path = DATA / "conical_island" / wave.gauge_file
     time, *levels = np.loadtxt(path, skiprows=wave.header_lines, unpack=True)
+    # Each gauge reads up to 4 mm in the still water of the first 2 s.
+    levels = [level - level[time < time[0] + 2].mean() for level in levels]
     # The run starts with the crest on gauges 1 to 4.
     time -= time[np.mean(levels[:4], axis=0).argmax()]
     for axes, name, level in zip(panels, GAUGES, 100 * np.array(levels[4:]), strict=True):
