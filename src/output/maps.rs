@@ -16,7 +16,6 @@ use crate::mesh::geometry::Bounds;
 use crate::mesh::locate::{contains, reference_point};
 use crate::parallel::Comm;
 use crate::physics::DRY_DEPTH;
-use crate::problem::Motion;
 use crate::solver::Solver;
 use crate::{Error, Result};
 
@@ -92,7 +91,9 @@ impl MapGrid {
 /// The cells in each local element of a mesh that stands still.
 #[derive(Default)]
 struct Cover {
-    partition: Option<u64>,
+    /// The solver's partitions and moves when it was last seen.
+    seen: (u64, u64),
+    /// Empty until the mesh has stood for a step.
     starts: Vec<usize>,
     cells: Vec<(usize, [f64; 2])>,
 }
@@ -135,11 +136,14 @@ impl<'a> Maps<'a> {
     /// Call it at the start and after each step.
     pub fn observe(&mut self, solver: &Solver) {
         let dimension = self.case.problem.shape.dimension;
-        let fixed = matches!(self.case.problem.motion, Motion::Fixed);
         let mut cover = std::mem::take(&mut self.cover);
-        if fixed && cover.partition != Some(solver.partitions()) {
-            cover =
-                Cover { partition: Some(solver.partitions()), starts: vec![0], cells: Vec::new() };
+        let now = (solver.partitions(), solver.moves());
+        let is_still = std::mem::replace(&mut cover.seen, now) == now;
+        if !is_still {
+            cover.starts.clear();
+        } else if cover.starts.is_empty() {
+            cover.cells.clear();
+            cover.starts.push(0);
             for element in 0..solver.ids().len() {
                 self.grid.push_cells(dimension, &solver.corners(element), &mut cover.cells);
                 cover.starts.push(cover.cells.len());
@@ -150,7 +154,7 @@ impl<'a> Maps<'a> {
             if solver.mean_depth(element) <= DRY_DEPTH && solver.steps() > 0 {
                 continue;
             }
-            let cells = if fixed {
+            let cells = if is_still {
                 &cover.cells[cover.starts[element]..cover.starts[element + 1]]
             } else {
                 cover.cells.clear();

@@ -9,7 +9,7 @@ const LOWEST: i64 = 256;
 
 /// A fixed-point accumulator for terms of up to 1e77. A larger term, or a NaN, makes it NaN.
 /// It holds 2^31 terms between calls of [`Self::carry`].
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct ExactSum {
     digits: [i64; DIGITS],

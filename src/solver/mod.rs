@@ -38,6 +38,7 @@ pub struct Solver<'a> {
     /// Of this rank's nodes.
     largest_displacement: f64,
     travel: f64,
+    moves: u64,
     partitions: u64,
     motion_seconds: f64,
 }
@@ -127,6 +128,7 @@ impl<'a> Solver<'a> {
             earlier: Totals::none(),
             largest_displacement: 0.0,
             travel: 0.0,
+            moves: 0,
             partitions: 1,
             motion_seconds: 0.0,
         })
@@ -189,6 +191,11 @@ impl<'a> Solver<'a> {
 
     pub fn polynomials(&self, element: usize) -> Polynomials {
         self.part.water.polynomials(element)
+    }
+
+    /// How many steps have moved a vertex of this rank.
+    pub fn moves(&self) -> u64 {
+        self.moves
     }
 
     /// No own vertex has moved further than this has grown.

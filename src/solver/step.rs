@@ -126,6 +126,7 @@ impl Solver<'_> {
         let Part { mesh, water, .. } = &mut self.part;
         let [speed, displacement] = mesh.advance(dt);
         self.travel += speed * dt;
+        self.moves += u64::from(speed > 0.0);
         self.largest_displacement = self.largest_displacement.max(displacement);
         water.follow(mesh);
         if self.progress.steps.is_multiple_of(RESTORE_EVERY) {

@@ -9,7 +9,9 @@ use crate::support::{Sandbox, send};
 #[test]
 fn a_run_goes_on_from_any_rank_count_to_any_other() {
     let every_step = FLOOD.replace("gauge_every = 0.025\n", "");
-    for (text, mode) in [(FLOOD, "adaptive"), (&every_step, "fixed")] {
+    // With no pond, the adaptive mesh rests.
+    let dry = FLOOD.replace("y, 0.4)", "y, 0)");
+    for (text, mode) in [(FLOOD, "adaptive"), (&dry, "adaptive"), (&every_step, "fixed")] {
         let case = Sandbox::new(text).set(&format!("motion.mode={mode}"));
         let broken = case.out("broken").arg("--restart");
         broken.ranks(2).set("time.max_steps=7").run();
@@ -47,7 +49,7 @@ fn a_restart_of_another_case_is_refused_by_name_and_changes_nothing() {
     let restart = run.arg("--restart");
     for (change, words) in [
         ("scheme.degree=1", ["scheme.degree", "is 2", "but 1"]),
-        ("mesh.cells=[8,5]", ["element count", "is 128", "but 160"]),
+        ("mesh.cells=[16,5]", ["element count", "is 256", "but 320"]),
         ("mesh.x=[0,4.5]", ["mesh", "vertices", "--force"]),
         ("output.gauges=[{ name = 'new', at = [1, 1] }]", ["output.gauges", "inside", "new"]),
         ("output.maxima.cell=0.5", ["output.maxima.cell", "0.125", "0.5"]),

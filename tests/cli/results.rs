@@ -78,7 +78,11 @@ fn gauges_checkpoints_and_maps_do_not_change_the_steps() {
 #[test]
 fn gauges_stay_put_while_the_mesh_moves() {
     let run = Sandbox::new(FLOOD).file("points.csv", "x,y\n1.3,0.7\n2,1\n0,0\n").ranks(2).run();
-    assert!(run.number("/max_vertex_displacement") > 0.02);
+    let file = stored::open(&run.result("solution.h5"), hdf5::OpenMode::Read);
+    let [early, late] = [1, 4].map(|index| {
+        file.dataset(&format!("snapshots/{index}/corners")).unwrap().read_raw::<f64>().unwrap()
+    });
+    assert!(early.iter().zip(late).any(|(a, b)| (a - b).abs() > 0.05), "the mesh did not move");
     let gauges = run.gauges();
     for time in stored::times(&run) {
         let row = gauges.column("time").iter().position(|&row| row == time).unwrap();

@@ -4,17 +4,17 @@ use std::path::Path;
 
 use crate::support::Sandbox;
 
-/// A dam break up a dry, bumpy slope, on an adaptive mesh.
+/// A bore crosses a pond, where the mesh follows it, and runs up a dry, bumpy slope.
 pub const FLOOD: &str = r#"
 title = "A flood"
 [mesh]
 x = [0, 4]
 y = [0, 2]
-cells = [8, 4]
+cells = [16, 4]
 [bed]
 elevation = "0.2*x + 0.05*sin(3*x)*cos(2*y)"
 [initial]
-eta = "if(x < 1, 0.55 + 0.05*y, 0)"
+eta = "if(x < 0.6, 0.65 + 0.05*y, 0.4)"
 [time]
 end = 0.8
 [output]

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from bench.curves import Curve, Point
-from bench.session import at_least, under
+from bench.timing import at_least, under
 from common.scaling import tiled
 
 # Second order in two dimensions: the error is n^-2, and the time n^3.

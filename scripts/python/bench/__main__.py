@@ -10,9 +10,9 @@ from common.runs import ROOT, RunError
 from common.scaling import table
 
 from . import costs, limits, races
-from .session import Session, Target
+from .timing import Bench, Target
 
-PARTS: dict[str, Callable[[Session], Iterator[Target]]] = {
+PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
     "kernels": costs.kernels,
     "limits": limits.limits,
     "vortex": races.vortex,
@@ -44,10 +44,10 @@ def main() -> None:
     options.out.mkdir(parents=True, exist_ok=True)
     targets: list[Target] = []
     with tempfile.TemporaryDirectory(dir=options.out) as scratch:
-        session = Session(options.out, Path(scratch), options.quick, options.reference)
+        bench = Bench(options.out, Path(scratch), options.quick, options.reference)
         for name in options.parts or PARTS:
             print(f"## {name}\n", flush=True)
-            targets += PARTS[name](session)
+            targets += PARTS[name](bench)
     if targets and not options.quick:
         print(f"## targets\n\n{table([target.row() for target in targets])}")
         sys.exit(not all(target.is_met for target in targets))

@@ -6,11 +6,11 @@ from unittest import mock
 
 from common.scaling import SWELL, table
 
-from .session import Session, Target, Timed, at_least, under
+from .timing import Bench, Target, Timed, at_least, under
 
 
 def swell(
-    session: Session,
+    bench: Bench,
     cells: tuple[int, int],
     steps: int,
     degree: int = 2,
@@ -18,26 +18,26 @@ def swell(
     ranks: int = 1,
 ) -> Timed:
     settings = {
-        "mesh.cells": [count // 5 for count in cells] if session.quick else cells,
+        "mesh.cells": [count // 5 for count in cells] if bench.quick else cells,
         "time.max_steps": steps,
         "scheme.degree": degree,
         "motion.mode": mode,
     }
-    return session.time(SWELL, settings, ranks)
+    return bench.time(SWELL, settings, ranks)
 
 
-def fastest(session: Session, degree: int, mode: str, steps: int = 48) -> Timed:
+def fastest(bench: Bench, degree: int, mode: str, steps: int = 48) -> Timed:
     """The best of three runs on 12,000 triangles."""
-    runs = [swell(session, (50, 60), steps, degree, mode) for _ in range(3)]
+    runs = [swell(bench, (50, 60), steps, degree, mode) for _ in range(3)]
     return min(runs, key=lambda run: run.stage_ns)
 
 
-def kernels(session: Session) -> Iterator[Target]:
+def kernels(bench: Bench) -> Iterator[Target]:
     rows, targets = [], []
     for degree in 1, 2, 3:
-        fixed, adaptive = (fastest(session, degree, mode) for mode in ["fixed", "adaptive"])
+        fixed, adaptive = (fastest(bench, degree, mode) for mode in ["fixed", "adaptive"])
         with mock.patch.dict(os.environ, SHOALMESH_SIMD="portable"):
-            portable = fastest(session, degree, "fixed", steps=16)
+            portable = fastest(bench, degree, "fixed", steps=16)
         gain = portable.stage_ns / fixed.stage_ns
         rows.append(
             {
@@ -70,9 +70,9 @@ def describe(timed: Timed) -> dict[str, float]:
     }
 
 
-def sizes(session: Session) -> Iterator[Target]:
-    small = fastest(session, 2, "adaptive")
-    alone, shared = (swell(session, (150, 200), 48, ranks=ranks) for ranks in [1, 2])
+def sizes(bench: Bench) -> Iterator[Target]:
+    small = fastest(bench, 2, "adaptive")
+    alone, shared = (swell(bench, (150, 200), 48, ranks=ranks) for ranks in [1, 2])
     _, one, two = rows = [describe(run) for run in [small, alone, shared]]
     print(table(rows), end="\n\n")
     size = f"{one['triangles']} triangles"
@@ -84,9 +84,9 @@ def sizes(session: Session) -> Iterator[Target]:
     yield under(1, f"a rank's memory, 2 ranks over 1, {size}", share)
 
 
-def large(session: Session) -> Iterator[Target]:
+def large(bench: Bench) -> Iterator[Target]:
     for mode in "fixed", "adaptive":
-        row = describe(swell(session, (1000, 1000), 2, mode=mode, ranks=2))
+        row = describe(swell(bench, (1000, 1000), 2, mode=mode, ranks=2))
         print(f"{mode}\n\n{table([row])}\n", flush=True)
         size = f"{row['triangles']} triangles on 2 ranks, {mode}"
         yield under(60, f"seconds of set-up, {size}", row["set-up (s)"])

@@ -11,7 +11,7 @@ from common.runs import RunError, binary, run
 from common.scaling import SWELL, table
 
 from .costs import swell
-from .session import STAGES, Session, Target
+from .timing import STAGES, Bench, Target
 
 ARITHMETIC = re.compile(r" *(\w+):\tv?(add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])d +(.*)")
 CELLS, STEPS = 24, 4
@@ -26,8 +26,8 @@ def output_of(*command: object) -> str:
     return done.stdout
 
 
-def machine(session: Session) -> list[float]:
-    program, source = session.out / "limits", Path(__file__).with_suffix(".c")
+def machine(bench: Bench) -> list[float]:
+    program, source = bench.out / "limits", Path(__file__).with_suffix(".c")
     output_of("cc", "-O3", "-march=native", "-ffp-contract=fast", source, "-o", program)
     return list(map(float, output_of(program.resolve()).split()))
 
@@ -42,14 +42,14 @@ def flops_by_address() -> dict[int, int]:
     return flops
 
 
-def count(session: Session, steps: int, flops: dict[int, int]) -> Counter[str]:
+def count(bench: Bench, steps: int, flops: dict[int, int]) -> Counter[str]:
     """What the program's own code does in a run, by callgrind."""
-    profile = session.out / "callgrind.out"
+    profile = bench.out / "callgrind.out"
     options = "dump-instr=yes dump-line=no compress-pos=no compress-strings=no cache-sim=yes"
     valgrind = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={profile}"]
     valgrind += [f"--LL={CACHE_BYTES},16,{LINE_BYTES}", *(f"--{o}" for o in options.split())]
     settings = {"mesh.cells": [CELLS, CELLS], "motion.mode": "fixed", "time.max_steps": steps}
-    run(SWELL, session.scratch, settings, launcher=valgrind, reuse=False)
+    run(SWELL, bench.scratch, settings, launcher=valgrind, reuse=False)
     totals: Counter[str] = Counter()
     events, is_ours, lines = [], False, iter(profile.read_text().splitlines())
     for line in lines:
@@ -67,17 +67,17 @@ def count(session: Session, steps: int, flops: dict[int, int]) -> Counter[str]:
     return totals
 
 
-def limits(session: Session) -> Iterator[Target]:
-    arithmetic, bandwidth = machine(session)
+def limits(bench: Bench) -> Iterator[Target]:
+    arithmetic, bandwidth = machine(bench)
     print(f"One core: {arithmetic:.1f} Gflop/s, {bandwidth:.1f} GB/s\n")
     if platform.machine() != "x86_64":
         print("The kernels' operations can be counted on x86-64 only.\n")
         return
     flops = flops_by_address()
     # The difference of two runs is free of set-up and output.
-    work = count(session, 2 * STEPS, flops) - count(session, STEPS, flops)
+    work = count(bench, 2 * STEPS, flops) - count(bench, STEPS, flops)
     stages = STAGES * STEPS * 4 * CELLS**2
-    nanoseconds = swell(session, (150, 200), 16, mode="fixed").stage_ns
+    nanoseconds = swell(bench, (150, 200), 16, mode="fixed").stage_ns
     rows = [
         {
             "P2, fixed": name,

@@ -13,7 +13,7 @@ from common.scaling import table, write_csv
 from . import peer_anuga, peer_pyclaw
 from .curves import Curve, Point
 from .problems import PROBLEMS, Hump, Problem
-from .session import Session, Target, Timed, at_least, under
+from .timing import Bench, Target, Timed, at_least, under
 
 Solve = Callable[[Problem, int], tuple[Array, float]]
 
@@ -25,10 +25,10 @@ PEERS: dict[str, tuple[Solve, str]] = {
 MOVING_ERROR = 5e-5
 
 
-def hump_reference(session: Session) -> Array:
-    columns = 600 if session.quick else 3600
-    path = session.reference or session.out / f"hump-reference-{columns}.npy"
-    if not session.reference and not path.is_file():
+def hump_reference(bench: Bench) -> Array:
+    columns = 600 if bench.quick else 3600
+    path = bench.reference or bench.out / f"hump-reference-{columns}.npy"
+    if not bench.reference and not path.is_file():
         print(f"making {path}, once", file=sys.stderr)
         np.save(path, peer_pyclaw.hump_reference(columns))
     level = np.load(path)
@@ -38,12 +38,12 @@ def hump_reference(session: Session) -> Array:
 
 
 class Race:
-    def __init__(self, session: Session, name: str) -> None:
-        self.session, self.name, self.problem = session, name, PROBLEMS[name]
+    def __init__(self, bench: Bench, name: str) -> None:
+        self.bench, self.name, self.problem = bench, name, PROBLEMS[name]
         self.curves: list[Curve] = []
         self.last_run: Timed
         if isinstance(self.problem, Hump):
-            self.quantity, self.truth = "eta", hump_reference(session)
+            self.quantity, self.truth = "eta", hump_reference(bench)
         else:
             exact = self.problem.water(*self.problem.points(), self.problem.end)
             self.quantity, self.truth = "h", exact[0]
@@ -51,9 +51,9 @@ class Race:
     def climb(self, name: str, solve: Solve, ladder: Sequence[int], goal: float = 0) -> Curve:
         """Refines until the error is down to `goal`, or the ladder ends."""
         curve = Curve(name)
-        for cells in ladder[: 2 if self.session.quick else None]:
+        for cells in ladder[: 2 if self.bench.quick else None]:
             samples, seconds = solve(self.problem, cells)
-            np.save(self.session.out / f"{self.name} {name} {cells}.npy".replace(" ", "-"), samples)
+            np.save(self.bench.out / f"{self.name} {name} {cells}.npy".replace(" ", "-"), samples)
             curve.points.append(Point(cells, float(np.abs(samples - self.truth).mean()), seconds))
             print(f"{self.name}, {name}: {curve.points[-1]}", file=sys.stderr)
             if curve.reaches(goal):
@@ -73,7 +73,7 @@ class Race:
                 "motion.mode": mode,
                 "output": {},
             }
-            self.last_run = timed = self.session.time(ROOT / problem.case, settings)
+            self.last_run = timed = self.bench.time(ROOT / problem.case, settings)
             return timed.run.grid(*problem.samples)[self.quantity].T, timed.cpu("setup", "stepping")
 
         return self.climb(f"P{degree} {mode}", solve, ladder, goal)
@@ -85,7 +85,7 @@ class Race:
 
     def show(self) -> None:
         rows = [{"solver": c.name} | asdict(point) for c in self.curves for point in c.points]
-        write_csv(self.session.out / f"{self.name}.csv", rows)
+        write_csv(self.bench.out / f"{self.name}.csv", rows)
         print(table(rows), end="\n\n")
         figure, (axes,) = plots.panels(1, 1)
         figure.set_size_inches(3.4, 3.2)
@@ -99,11 +99,11 @@ class Race:
             axes.loglog(seconds, errors, style, color=colour, label=curve.name)
         axes.set(title=self.name, xlabel="CPU seconds", ylabel="mean error (m)")
         figure.legend(loc="outside lower center", ncols=2)
-        plots.save(figure, self.session.out / f"{self.name}.png")
+        plots.save(figure, self.bench.out / f"{self.name}.png")
 
 
-def vortex(session: Session) -> Iterator[Target]:
-    race = Race(session, "vortex")
+def vortex(bench: Bench) -> Iterator[Target]:
+    race = Race(bench, "vortex")
     pyclaw = race.peer("PyClaw", 64, 128, 256, 512)
     race.peer("PyClaw WENO5", 32, 64, 128, 256)
     race.peer("ANUGA", 16, 32, 64, 128)
@@ -116,8 +116,8 @@ def vortex(session: Session) -> Iterator[Target]:
     yield race.against(30, "PyClaw", pyclaw, *ours)
 
 
-def hump(session: Session) -> Iterator[Target]:
-    race = Race(session, "hump")
+def hump(bench: Bench) -> Iterator[Target]:
+    race = Race(bench, "hump")
     # Where the mesh is fixed, the pulse's sides fall on cells' edges or middles.
     pyclaw = race.peer("PyClaw", 60, 150, 300, 600)
     anuga = race.peer("ANUGA", 30, 60, 150, 300)
@@ -134,8 +134,8 @@ def hump(session: Session) -> Iterator[Target]:
     yield under(25, "hump, P2: the mover's % of a step", race.last_run.mover_percent)
 
 
-def thacker(session: Session) -> Iterator[Target]:
-    race = Race(session, "thacker")
+def thacker(bench: Bench) -> Iterator[Target]:
+    race = Race(bench, "thacker")
     anuga = race.peer("ANUGA", 12, 25, 50, 100)
     ours = [
         race.ours(1, "fixed", anuga.error, 12, 18, 25, 35, 50, 70, 100),

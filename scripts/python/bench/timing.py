@@ -62,7 +62,7 @@ class Timed:
 
 
 @dataclass(frozen=True)
-class Session:
+class Bench:
     out: Path
     scratch: Path
     quick: bool

@@ -1,5 +1,7 @@
 //! The operator's face to the solver. Methods that take part in messages say so.
 
+mod readings;
+
 use super::activity::Activity;
 use super::bed::Bed;
 use super::boundaries::Boundaries;
@@ -9,13 +11,11 @@ use super::engine::Engine;
 use super::faces::FluxSettings;
 use super::initial::InitialData;
 use super::levels::Levels;
-use super::monitor::Monitor;
 use super::restoration::Restoration;
 use super::runge_kutta::{END, SSPRK33, SSPRK53, START, Stage};
 use super::sources::{Moment, Sources};
 use super::stage::{LimitSlopes, Update, When};
 use super::state::{H, State};
-use super::survey::{Survey, Surveyor};
 use super::sweep::Sweep;
 use super::tally::Tally;
 use super::traces::record_rows;
@@ -245,64 +245,5 @@ impl<'a> Operator<'a> {
         self.sweep.run(&mut Restoration { cells, mesh });
         cells.levels.commit(&cells.activity);
         cells.activity.spread();
-    }
-
-    /// Surveys the state that a step starts from or, given its length, the one it has reached.
-    pub fn survey(
-        &self,
-        mesh: &MovingMesh,
-        after: Option<f64>,
-        horizon: Option<f64>,
-    ) -> Survey<Row> {
-        let mut survey = Survey::EMPTY;
-        for block in self.cells.activity.awake_blocks() {
-            self.survey_block(mesh, block, after, horizon, &mut survey);
-        }
-        survey
-    }
-
-    fn survey_block(
-        &self,
-        mesh: &MovingMesh,
-        block: usize,
-        after: Option<f64>,
-        horizon: Option<f64>,
-        survey: &mut Survey<Row>,
-    ) {
-        let Cells { states, problem, engine, .. } = &self.cells;
-        engine.run(&mut Surveyor {
-            state: states[if after.is_some() { END } else { START }].block(block),
-            pose: mesh.pose(block, after.unwrap_or(0.0)),
-            gravity: problem.physics.gravity,
-            global_speed: problem.scheme.flux == Flux::LaxFriedrichs || self.cells.is_published(),
-            horizon,
-            survey,
-        });
-    }
-
-    /// The own element that holds the time step down most, and its crossing time.
-    pub fn bottleneck(&self, mesh: &MovingMesh) -> Option<(usize, f64)> {
-        let lanes = self.cells.activity.awake_blocks().flat_map(|block| {
-            let mut survey = Survey::EMPTY;
-            self.survey_block(mesh, block, None, None, &mut survey);
-            (block * BLOCK..).zip(survey.crossing[1].0)
-        });
-        lanes.min_by(|a, b| a.1.total_cmp(&b.1))
-    }
-
-    /// Writes what the mesh adapts to, at the corners of a block.
-    pub fn monitor(&self, block: usize, values: [&mut [Row]; 2], active: &mut Row) {
-        let Cells { states, problem, engine, activity, .. } = &self.cells;
-        if !activity.is_awake(block as u32) {
-            return *active = Row::ZERO;
-        }
-        let (state, gravity) = (states[START].block(block), problem.physics.gravity);
-        engine.run(&mut Monitor {
-            state,
-            gravity,
-            spares_shores: !self.cells.is_published(),
-            values,
-            active,
-        });
     }
 }
