@@ -5,26 +5,15 @@ use std::path::Path;
 
 use super::grid::Grid;
 use super::solution::Solution;
-use crate::element::Water;
+use crate::element::{QUANTITIES, Quantity};
 use crate::formats::{self, Raster};
 use crate::{Error, Result};
-
-/// A column's name, and its value.
-pub type Column = (&'static str, fn(&Water) -> f64);
-
-pub const COLUMNS: [Column; 5] = [
-    ("eta", Water::eta),
-    ("h", |water| water.h),
-    ("hu", |water| water.hu),
-    ("hv", |water| water.hv),
-    ("B", |water| water.bed),
-];
 
 /// A raster is held in memory, at 8 bytes a cell.
 const MOST_RASTER_CELLS: usize = 200_000_000;
 
-pub fn columns(dimension: usize) -> Vec<Column> {
-    COLUMNS.into_iter().filter(|(name, _)| dimension == 2 || *name != "hv").collect()
+pub fn columns(dimension: usize) -> Vec<Quantity> {
+    QUANTITIES.into_iter().filter(|(name, _)| dimension == 2 || *name != "hv").collect()
 }
 
 /// Takes the columns headed `x` and `y`, or else the first ones.
@@ -75,7 +64,7 @@ pub fn write_csv(
 }
 
 /// Cells outside the mesh are void.
-pub fn raster(solution: &Solution, grid: Grid, (_, value): Column) -> Result<Raster> {
+pub fn raster(solution: &Solution, grid: Grid, (_, value): Quantity) -> Result<Raster> {
     if solution.shape.dimension == 1 {
         let error = Error::input("a 1D run has no raster");
         return Err(error.mend("leave out --field and --out, to get CSV"));

@@ -20,7 +20,7 @@ mod wording;
 
 pub use output::Output;
 
-use crate::element::Shape;
+use crate::element::{Quantity, Shape};
 use crate::error::Result;
 use crate::field::Field;
 use crate::formats::text;
@@ -49,22 +49,6 @@ pub struct Case {
     demands: Vec<survey::Demand>,
     places: document::Places,
     as_run: String,
-}
-
-/// What `[exact]` can give.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quantity {
-    Eta,
-    H,
-    Hu,
-    Hv,
-}
-
-impl Quantity {
-    /// Its key in `[exact]` and in the summary.
-    pub fn name(self) -> &'static str {
-        ["eta", "h", "hu", "hv"][self as usize]
-    }
 }
 
 impl Case {

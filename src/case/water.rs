@@ -1,10 +1,10 @@
 //! The sections that describe the water and what acts on it: bed, physics, initial and exact.
 
-use super::Quantity;
 use super::either::Either;
 use super::file::{self, Scalar};
 use super::reader::{Reader, Varies};
 use super::survey::Extent;
+use crate::element::{QUANTITIES, Quantity};
 use crate::error::Result;
 use crate::field::{Field, Source, Tin};
 use crate::formats::MeshFile;
@@ -164,18 +164,14 @@ impl Reader {
         if self.dimension == 1 && exact.hv.is_some() {
             return Err(self.needs_2d("exact.hv"));
         }
-        [
-            (Quantity::Eta, &exact.eta),
-            (Quantity::H, &exact.h),
-            (Quantity::Hu, &exact.hu),
-            (Quantity::Hv, &exact.hv),
-        ]
-        .into_iter()
-        .filter(|(_, given)| given.is_some())
-        .map(|(quantity, given)| {
-            let key = format!("exact.{}", quantity.name());
-            Ok((quantity, self.field(&key, given.as_ref(), Varies::AtOneTime, Extent::AtEnd)?))
-        })
-        .collect()
+        QUANTITIES
+            .into_iter()
+            .zip([&exact.eta, &exact.h, &exact.hu, &exact.hv])
+            .filter(|(_, given)| given.is_some())
+            .map(|(quantity, given)| {
+                let key = format!("exact.{}", quantity.0);
+                Ok((quantity, self.field(&key, given.as_ref(), Varies::AtOneTime, Extent::AtEnd)?))
+            })
+            .collect()
     }
 }

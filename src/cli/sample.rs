@@ -6,8 +6,9 @@ use clap::builder::PossibleValuesParser;
 
 use super::words::count;
 use crate::analysis::grid::{Cells, Grid};
-use crate::analysis::sample::{self, COLUMNS};
+use crate::analysis::sample;
 use crate::analysis::solution::Solution;
+use crate::element::QUANTITIES;
 use crate::{Error, Result, formats};
 
 /// Print a stored snapshot's values at points as CSV, or write one field as a raster
@@ -33,7 +34,7 @@ pub struct Args {
     time: Option<f64>,
     /// Write this field as a raster, instead of printing CSV
     #[arg(long, value_name = "NAME", requires = "out", conflicts_with = "points")]
-    #[arg(value_parser = PossibleValuesParser::new(COLUMNS.map(|(name, _)| name)))]
+    #[arg(value_parser = PossibleValuesParser::new(QUANTITIES.map(|(name, _)| name)))]
     field: Option<String>,
     /// The raster: FILE.asc (ESRI ASCII) or FILE.tif (GeoTIFF)
     #[arg(long, value_name = "FILE", requires = "field")]
@@ -58,7 +59,7 @@ pub fn run(args: Args) -> Result<()> {
             Error::input("is a 1D run, and --grid has two counts").at(args.folder.display());
         return Err(error.mend(format!("write --grid {}", grid.columns)));
     }
-    let column = COLUMNS.into_iter().find(|(name, _)| args.field.as_deref() == Some(name));
+    let column = QUANTITIES.into_iter().find(|(name, _)| args.field.as_deref() == Some(name));
     match column.zip(args.out) {
         Some((column, out)) => {
             formats::write_raster(&out, &sample::raster(&solution, grid, column)?)

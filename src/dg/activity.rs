@@ -3,7 +3,8 @@
 //! A stage leaves a dry element at rest exactly as it is, unless an element that shares a node
 //! with it is wet or has changed its level. So skipping it changes no bit.
 
-use crate::parallel::{Lists, Slot, Subdomain};
+use crate::mesh::Lists;
+use crate::parallel::{Slot, Subdomain};
 
 pub struct Activity {
     /// For each block, those that share a node with it, itself included.

@@ -4,7 +4,8 @@
 //! time. A block is finished as soon as all its faces have met, and its records' memory goes
 //! to a later block. So records stay in the cache, and a stage reads the solution once.
 
-use crate::parallel::{Link, Lists, Route, Slot, Subdomain};
+use crate::mesh::Lists;
+use crate::parallel::{Link, Route, Slot, Subdomain};
 use crate::simd::BLOCK;
 
 /// Blocks that write their records between rounds of faces.

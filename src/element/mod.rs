@@ -8,6 +8,6 @@ mod polynomials;
 mod quadrature;
 mod tables;
 
-pub use polynomials::{Polynomials, Shape, Water};
+pub use polynomials::{Polynomials, QUANTITIES, Quantity, Shape, Water};
 pub use quadrature::{MAX_POINTS, Rule};
 pub use tables::{Column, Element, Simplex};

@@ -41,6 +41,18 @@ impl Water {
     }
 }
 
+/// A name that users know, and its value.
+pub type Quantity = (&'static str, fn(&Water) -> f64);
+
+/// In the order of the columns that are printed.
+pub const QUANTITIES: [Quantity; 5] = [
+    ("eta", Water::eta),
+    ("h", |water| water.h),
+    ("hu", |water| water.hu),
+    ("hv", |water| water.hv),
+    ("B", |water| water.bed),
+];
+
 /// Modal coefficients of `h`, `hu`, `hv` and `B`, in that order. Unused modes are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Polynomials(pub [[f64; MAX_MODES]; 4]);

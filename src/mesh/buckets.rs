@@ -4,8 +4,10 @@
 //! own, so that strongly graded meshes stay fast. Terrain is looked up at every quadrature point,
 //! where a search through a tree would cost more than the flow does.
 
-use super::geometry::{Bounds, Point};
 use std::ops::RangeInclusive;
+
+use super::Lists;
+use super::geometry::{Bounds, Point};
 
 /// A cell with more boxes than this is divided.
 const CROWDED: usize = 24;
@@ -16,9 +18,8 @@ const MOST_COPIES: usize = 8;
 #[derive(Debug)]
 pub struct Buckets {
     grid: Grid,
-    /// Cell `c` lists `items[starts[c]..starts[c + 1]]`.
-    starts: Vec<u32>,
-    items: Vec<u32>,
+    /// For each cell.
+    boxes_in: Lists,
     /// The grids of the crowded cells, sorted by cell.
     finer: Vec<(usize, Buckets)>,
 }
@@ -37,7 +38,7 @@ impl Buckets {
         let mut level = self;
         loop {
             let cell = level.grid.cell(point);
-            let items = level.listed(cell);
+            let items = level.boxes_in.of(cell);
             if items.len() <= CROWDED {
                 return items;
             }
@@ -46,11 +47,6 @@ impl Buckets {
                 Err(_) => return items,
             }
         }
-    }
-
-    #[inline]
-    fn listed(&self, cell: usize) -> &[u32] {
-        &self.items[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }
 
     fn over(
@@ -64,26 +60,23 @@ impl Buckets {
         while each().map(|bounds| grid.copies(bounds)).sum::<usize>() > MOST_COPIES * boxes.len() {
             grid = Grid::new(area, grid.cells() / 4);
         }
-        let mut starts = vec![0u32; grid.cells() + 1];
-        each().flat_map(|bounds| grid.touched(bounds)).for_each(|cell| starts[cell] += 1);
-        for cell in 0..grid.cells() {
-            starts[cell + 1] += starts[cell];
-        }
-        let mut items = vec![0; starts[grid.cells()] as usize];
-        for &item in boxes.iter().rev() {
-            for cell in grid.touched(bounds_of(item as usize)) {
-                starts[cell] -= 1;
-                items[starts[cell] as usize] = item;
-            }
-        }
-        let mut buckets = Self { grid, starts, items, finer: Vec::new() };
+        let places = |&item: &u32| {
+            grid.touched(bounds_of(item as usize)).map(move |cell| (cell as u32, item))
+        };
+        let boxes_in = Lists::new(grid.cells(), boxes.iter().flat_map(places));
+        let mut buckets = Self { grid, boxes_in, finer: Vec::new() };
         if level < MOST_LEVELS && grid.cells() > 1 {
             buckets.finer = (0..grid.cells())
-                .filter(|&cell| buckets.listed(cell).len() > CROWDED)
+                .filter(|&cell| buckets.boxes_in.of(cell).len() > CROWDED)
                 .map(|cell| {
                     (
                         cell,
-                        Self::over(grid.area_of(cell), buckets.listed(cell), bounds_of, level + 1),
+                        Self::over(
+                            grid.area_of(cell),
+                            buckets.boxes_in.of(cell),
+                            bounds_of,
+                            level + 1,
+                        ),
                     )
                 })
                 .collect();
@@ -136,7 +129,7 @@ impl Grid {
         self.span(0, bounds).count() * self.span(1, bounds).count()
     }
 
-    fn touched(self, bounds: Bounds) -> impl Iterator<Item = usize> {
+    fn touched(self, bounds: Bounds) -> impl Iterator<Item = usize> + Clone {
         let columns = self.span(0, bounds);
         self.span(1, bounds)
             .flat_map(move |row| columns.clone().map(move |column| row * self.counts[0] + column))

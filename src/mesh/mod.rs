@@ -5,6 +5,7 @@ mod draft;
 mod freedom;
 pub mod generate;
 pub mod geometry;
+mod lists;
 pub mod locate;
 pub mod outline;
 mod overlap;
@@ -15,6 +16,7 @@ mod topology;
 pub mod winding;
 
 pub use draft::{Draft, Part, RimSide};
+pub use lists::Lists;
 pub use topology::Triangles;
 
 /// Keeps every count of sides within the 32 bits that METIS has.

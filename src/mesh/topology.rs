@@ -1,7 +1,7 @@
 //! Joining loose triangles along their sides, and refusing those that make no mesh.
 
 use super::geometry::{Bounds, Point, centroid, distance, minus, plus, show, turn};
-use super::{Across, Draft, MAX_ELEMENTS, RimSide, origin_for, overlap};
+use super::{Across, Draft, Lists, MAX_ELEMENTS, RimSide, origin_for, overlap};
 use crate::error::{Error, Result};
 use crate::formats::MeshFile;
 
@@ -121,30 +121,14 @@ fn ascending([a, b]: [u32; 2]) -> [u32; 2] {
     [a.min(b), a.max(b)]
 }
 
-/// All sides, sorted by their lower vertex, and where each vertex's run starts.
-fn sides_by_lower_vertex(elements: &[[u32; 3]], vertices: usize) -> (Vec<u32>, Vec<u32>) {
-    let all = 0..3 * elements.len() as u32;
-    let lower = |side| ascending(ends(elements, side))[0] as usize;
-    let mut starts = vec![0u32; vertices + 1];
-    all.clone().for_each(|side| starts[lower(side)] += 1);
-    for vertex in 0..vertices {
-        starts[vertex + 1] += starts[vertex];
-    }
-    let mut sides = vec![0; all.len()];
-    for side in all {
-        starts[lower(side)] -= 1;
-        sides[starts[lower(side)] as usize] = side;
-    }
-    (sides, starts)
-}
-
 fn join_sides(draft: &mut Draft, labels: Labels) -> Result<()> {
-    let (sides, starts) = sides_by_lower_vertex(&draft.mesh.elements, draft.mesh.vertices.len());
+    let (elements, vertices) = (&draft.mesh.elements, draft.mesh.vertices.len());
+    let with_lower_vertex = |side| (ascending(ends(elements, side))[0], side);
+    let sides = Lists::new(vertices, (0..3 * elements.len() as u32).map(with_lower_vertex));
     let mut fan: Vec<([u32; 2], u32)> = Vec::new();
-    for run in starts.windows(2) {
+    for vertex in 0..vertices {
         fan.clear();
-        let run = &sides[run[0] as usize..run[1] as usize];
-        fan.extend(run.iter().map(|&side| (ends(&draft.mesh.elements, side), side)));
+        fan.extend(sides.of(vertex).iter().map(|&side| (ends(&draft.mesh.elements, side), side)));
         fan.sort_unstable_by_key(|&(ends, side)| (ascending(ends), side));
         for edge in fan.chunk_by(|a, b| ascending(a.0) == ascending(b.0)) {
             match *edge {

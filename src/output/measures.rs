@@ -6,8 +6,8 @@ use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::summary::Norms;
 use crate::Result;
-use crate::case::{Case, Quantity};
-use crate::element::{Shape, Water};
+use crate::case::Case;
+use crate::element::{Quantity, Shape, Water};
 use crate::field::Field;
 use crate::mesh::geometry::turn;
 use crate::parallel::{Comm, ExactSum};
@@ -38,17 +38,11 @@ pub fn errors(
     solver: &Solver,
     time: f64,
 ) -> Result<BTreeMap<String, Norms>> {
-    let measure = |(quantity, exact): &(Quantity, Field)| {
-        let value: fn(&Water) -> f64 = match quantity {
-            Quantity::Eta => Water::eta,
-            Quantity::H => |water| water.h,
-            Quantity::Hu => |water| water.hu,
-            Quantity::Hv => |water| water.hv,
-        };
+    let measure = |&((name, value), ref exact): &(Quantity, Field)| {
         let (sums, largest) =
             comm.agree(own_error(case.problem.shape, solver, value, exact, time))?;
         let ([integral, size], [linf]) = (comm.sum(sums), comm.max([largest]));
-        Ok((quantity.name().to_owned(), Norms { l1: integral.value() / size.value(), linf }))
+        Ok((name.to_owned(), Norms { l1: integral.value() / size.value(), linf }))
     };
     case.exact.iter().map(measure).collect()
 }

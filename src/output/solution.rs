@@ -12,9 +12,9 @@ use super::measures::place;
 use super::shared_file::{self, SharedFile, add, extent, set_attribute};
 use super::slabs::Slabs;
 use super::stored::{Stored, water_at};
-use super::xdmf::{self, FIELDS, display_nodes};
+use super::xdmf::{self, display_nodes};
 use crate::case::Case;
-use crate::element::Shape;
+use crate::element::{QUANTITIES, Shape};
 use crate::parallel::Comm;
 use crate::solver::Solver;
 use crate::{Error, Result};
@@ -40,7 +40,7 @@ fn datasets(shape: Shape, elements: usize) -> Vec<(&'static str, Vec<usize>)> {
         ("coefficients", vec![elements, 4, shape.modes()]),
         ("points", vec![nodes, 3]),
     ];
-    all.extend(FIELDS.map(|(name, _)| (name, vec![nodes])));
+    all.extend(QUANTITIES.map(|(name, _)| (name, vec![nodes])));
     all
 }
 
@@ -205,7 +205,7 @@ impl<'a> Solution<'a> {
             }
         });
         write("points", nodes.len(), points)?;
-        FIELDS.into_iter().try_for_each(|(name, value)| {
+        QUANTITIES.into_iter().try_for_each(|(name, value)| {
             let values = slabs.collect(nodes.len(), |element, row| {
                 let polynomials = solver.polynomials(element);
                 row.extend(nodes.iter().map(|&node| value(&water_at(&polynomials, shape, node))));

@@ -1,18 +1,7 @@
 //! `solution.xdmf`, which shows `solution.h5` to ParaView and PyVista as a time series.
 
 use super::layout::{SOLUTION, snapshot_dataset};
-use crate::element::{Shape, Water};
-
-type Value = fn(&Water) -> f64;
-
-/// The point arrays of a snapshot.
-pub const FIELDS: [(&str, Value); 5] = [
-    ("eta", Water::eta),
-    ("h", |water| water.h),
-    ("B", |water| water.bed),
-    ("hu", |water| water.hu),
-    ("hv", |water| water.hv),
-];
+use crate::element::{QUANTITIES, Shape};
 
 /// An element's nodes in reference coordinates, in VTK's order. XDMF stops at quadratic cells.
 pub fn display_nodes(shape: Shape) -> &'static [[f64; 2]] {
@@ -56,7 +45,7 @@ fn grid(shape: Shape, elements: usize, slot: usize, time: f64) -> String {
     };
     let cells = item("Int", format!("{elements} {each}"), "/cells");
     let points = item("Float", format!("{nodes} 3"), &snapshot_dataset(slot, "points"));
-    let attributes = FIELDS.map(|(name, _)| {
+    let attributes = QUANTITIES.map(|(name, _)| {
         let values = item("Float", nodes.to_string(), &snapshot_dataset(slot, name));
         format!(
             r#"<Attribute Name="{name}" AttributeType="Scalar" Center="Node">{values}</Attribute>"#

@@ -1,8 +1,8 @@
 //! Deals the elements out to the ranks: by METIS at the start, and by cutting a space-filling
 //! curve when the work has shifted.
 
-use super::{Comm, ExactSum, Lists, Piece};
-use crate::mesh::{Across, Mesh};
+use super::{Comm, ExactSum, Piece};
+use crate::mesh::{Across, Lists, Mesh};
 use crate::{Error, Result};
 
 /// METIS sees runs of the curve, about this many for each rank, so its time hardly grows with

@@ -8,8 +8,8 @@
 use std::collections::HashMap;
 
 use super::ghosts::{self, Ghost, Routes};
-use super::{Comm, Lists, Piece, Route};
-use crate::mesh::{Across, Freedom};
+use super::{Comm, Piece, Route};
+use crate::mesh::{Across, Freedom, Lists};
 use crate::simd::BLOCK;
 
 /// A corner or side of a local element, numbered so that a block's lie in rows.
