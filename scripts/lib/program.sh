@@ -21,7 +21,5 @@ launch() {
     ((ranks <= $(nproc))) || options+=(--mca mpi_yield_when_idle 1)
     # On one machine there is no network to probe, and no need of ssh.
     options+=(--mca pml ob1 --mca btl "self,vader" --mca plm_rsh_agent false)
-    # Containers forbid the system call behind single-copy transfers.
-    options+=(--mca btl_vader_single_copy_mechanism none)
     mpirun "${options[@]}" -n "$ranks" "${@:2}"
 }

@@ -1,6 +1,7 @@
 //! Starting and ending MPI, once a process.
 
 use std::env;
+use std::ptr::null;
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use mpi::raw::AsRaw;
@@ -38,6 +39,10 @@ fn initialise() {
     // Prefer ROMIO. OpenMPI's own MPI-IO takes a machine-wide semaphore named after the file,
     // which a killed run can leave locked for every later one.
     set_default("OMPI_MCA_io_ompio_priority", "1");
+    // OpenMPI would try it all the same, and complain at each long message.
+    if !may_read_processes() {
+        set_default("OMPI_MCA_btl_vader_single_copy_mechanism", "none");
+    }
     if !launched() {
         // Alone there is no daemon to start and no network to probe: 0.03 s instead of 0.3 s.
         set_default("OMPI_MCA_ess_singleton_isolated", "1");
@@ -54,6 +59,12 @@ fn initialise() {
     }
     // SAFETY: the handler lives as long as the process and does not unwind.
     unsafe { libc::atexit(finalise) };
+}
+
+/// Containers often forbid the system call by which ranks copy from each other's memory.
+fn may_read_processes() -> bool {
+    // SAFETY: with no ranges given, the call touches no memory.
+    unsafe { libc::process_vm_readv(libc::getpid(), null(), 0, null(), 0, 0) == 0 }
 }
 
 fn set_default(name: &str, value: &str) {
