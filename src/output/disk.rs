@@ -10,9 +10,12 @@ use std::path::{Path, PathBuf};
 use crate::{Error, Result};
 
 pub fn cannot_write(path: &Path, cause: impl Display) -> Error {
-    Error::run(format!("cannot be written: {cause}"))
-        .at(path.display())
-        .mend("check the disk's free space, your quota and permissions, then go on with --restart")
+    let mend = if path.parent().is_some_and(Path::exists) {
+        "check the disk's free space, your quota and permissions, then go on with --restart"
+    } else {
+        "its folder has been moved or deleted: put it back, then go on with --restart"
+    };
+    Error::run(format!("cannot be written: {cause}")).at(path.display()).mend(mend)
 }
 
 /// Where a file is written until it is whole. It keeps the extension, which names the format.

@@ -49,12 +49,17 @@ pub fn read_text(path: &Path) -> Result<String> {
     std::fs::read_to_string(path).map_err(|cause| missing(path, cause))
 }
 
-/// Opens one of our HDF5 files for reading, on this rank alone.
+/// Opens an HDF5 file for reading, on this rank alone.
+pub fn open_unchecked(path: &Path) -> hdf5::Result<hdf5::File> {
+    // HDF5's locks fail on many cluster file systems, and our files are always whole.
+    hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).open(path)
+}
+
+/// As [`open_unchecked`], for a file that the user names: what is wrong with it is bad input.
 pub fn open(path: &Path) -> Result<hdf5::File> {
     std::fs::File::open(path).map_err(|cause| missing(path, cause))?;
     let read = || -> hdf5::Result<(hdf5::File, u64)> {
-        // HDF5's locks fail on many cluster file systems, and our files are always whole.
-        let file = hdf5::File::with_options().with_fapl(|p| p.file_locking(false)).open(path)?;
+        let file = open_unchecked(path)?;
         let version = file.attr("format_version")?.read_scalar()?;
         Ok((file, version))
     };

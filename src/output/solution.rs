@@ -66,7 +66,9 @@ impl<'a> Solution<'a> {
         let elements = solver.global_elements();
         let mut solution = Self { comm, path, shape, elements, times: Vec::new(), listed: 0 };
         let slots_found;
-        (solution.times, slots_found) = comm.on_root(|| solution.survey(folder, kept_until))?;
+        (solution.times, slots_found) = comm.on_root(|| solution.survey(folder))?;
+        let stored = solution.times.len();
+        solution.times.retain(|&time| time <= kept_until);
         solution.list()?;
         let to_come = case.output.times.iter().filter(|&&time| time > solver.time()).count();
         let slots = match solution.last_time() {
@@ -76,7 +78,7 @@ impl<'a> Solution<'a> {
         if slots == slots_found {
             // Latest first, so that what a kill leaves is still a whole series.
             let clear = |slot| set_time(&solution.path, slot, f64::NAN);
-            comm.on_root(|| (solution.times.len()..solution.stored()?).rev().try_for_each(clear))?;
+            comm.on_root(|| (solution.times.len()..stored).rev().try_for_each(clear))?;
         } else {
             let drafted = solution.draft(slots, case, solver);
             comm.on_root(|| disk::publish(&solution.path, drafted))?;
@@ -88,23 +90,18 @@ impl<'a> Solution<'a> {
         self.times.last().copied()
     }
 
-    fn stored(&self) -> Result<usize> {
-        Ok(Stored::open(self.path.parent().unwrap_or(Path::new("")))?.times.len())
-    }
-
-    /// The times to keep, and the number of slots, of the file that is there.
-    fn survey(&self, folder: &Path, kept_until: f64) -> Result<(Vec<f64>, usize)> {
+    /// The times, and the number of slots, of the file that is there.
+    fn survey(&self, folder: &Path) -> Result<(Vec<f64>, usize)> {
         if !self.path.exists() {
             return Ok((Vec::new(), 0));
         }
         let mend = "move it away: the restart then stores the snapshots to come in a new file";
-        let mut stored = Stored::open(folder).map_err(|error| error.mend(mend))?;
+        let stored = Stored::open(folder).map_err(|error| error.mend(mend))?;
         if (stored.shape, stored.elements) != (self.shape, self.elements) {
             let problem = "belongs to another run than the checkpoint";
             return Err(Error::input(problem).at(self.path.display()).mend(mend));
         }
-        stored.times.retain(|&time| time <= kept_until);
-        let time = layout::open(&self.path)?.dataset("time");
+        let time = reopen(&self.path)?.dataset("time");
         Ok((stored.times, time.map_err(|cause| damaged(&self.path, cause))?.size()))
     }
 
@@ -152,7 +149,7 @@ impl<'a> Solution<'a> {
 
     /// Copies bytes from file to file, so that no rank has to hold a whole snapshot.
     fn copy_slot(&self, slot: usize, draft: &Path) -> Result<()> {
-        let (old, new) = (layout::open(&self.path)?, layout::open(draft)?);
+        let (old, new) = (reopen(&self.path)?, reopen(draft)?);
         datasets(self.shape, self.elements).iter().try_for_each(|(name, _)| {
             let find = |file: &hdf5::File| match file.dataset(&snapshot_dataset(slot, name)) {
                 Ok(dataset) => Ok(extent(&dataset)),
@@ -222,10 +219,15 @@ impl<'a> Solution<'a> {
     }
 }
 
+/// Opens a file that this run has checked or written. If that fails, the input is not at fault.
+fn reopen(path: &Path) -> Result<hdf5::File> {
+    layout::open_unchecked(path).map_err(|cause| cannot_write(path, cause))
+}
+
 /// One aligned write of eight bytes, which a kill cannot tear. It goes round HDF5, which would
 /// refuse while a viewer has the file open.
 fn set_time(path: &Path, slot: usize, time: f64) -> Result<()> {
-    let times = layout::open(path)?.dataset("time").map_err(|cause| damaged(path, cause))?;
+    let times = reopen(path)?.dataset("time").map_err(|cause| cannot_write(path, cause))?;
     let offset = extent(&times).start + 8 * slot as u64;
     let write = || {
         let file = File::options().write(true).open(path)?;
@@ -233,4 +235,23 @@ fn set_time(path: &Path, slot: usize, time: f64) -> Result<()> {
         file.sync_data()
     };
     write().map_err(|cause| cannot_write(path, cause))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+
+    #[test]
+    fn a_file_that_is_lost_in_mid_run_fails_the_run_and_is_no_bad_input() {
+        let folder = tempfile::tempdir().unwrap();
+        let emptied = folder.path().join(SOLUTION);
+        std::fs::write(&emptied, "").unwrap();
+        let moved = folder.path().join("out").join(SOLUTION);
+        for (path, mend) in [(emptied, "check the disk"), (moved, "moved or deleted")] {
+            let error = set_time(&path, 0, 1.0).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Run, "{error}");
+            assert!(error.to_string().contains(mend), "{error}");
+        }
+    }
 }
