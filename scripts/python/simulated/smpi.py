@@ -31,7 +31,6 @@ SETTINGS = {
     "network/crosstraffic": "no",
     # The usual algorithms for short messages.
     "smpi/allreduce": "rdb",
-    "smpi/alltoall": "bruck",
     "smpi/bcast": "binomial_tree",
 }
 

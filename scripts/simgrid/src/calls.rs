@@ -3,13 +3,17 @@
 //! Each function's safety conditions are those of the MPI function that it stands for.
 
 use std::ffi::c_int;
+use std::slice;
 
 use mpi::ffi::{self, MPI_Comm, MPI_Datatype, MPI_Op, MPI_Request, MPI_Status};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::Communicator;
 
 use crate::ledger::{self, Tally};
 
-/// Keeps [`__wrap_MPI_Alltoallv`] apart from the halos.
+/// These keep the all-to-alls apart from each other, and from the halos.
 const PARCEL_TAG: c_int = 1;
+const COUNT_TAG: c_int = 2;
 
 macro_rules! forward {
     ($wrapper:ident, $real:ident($($name:ident: $kind:ty),*), $count:expr) => {
@@ -28,11 +32,6 @@ forward!(
     __wrap_MPI_Allreduce,
     PMPI_Allreduce(own: *const u8, all: *mut u8, n: c_int, kind: MPI_Datatype, op: MPI_Op, comm: MPI_Comm),
     |tally: &mut Tally| tally.reductions += 1.0
-);
-forward!(
-    __wrap_MPI_Alltoall,
-    PMPI_Alltoall(out: *const u8, n: c_int, kind: MPI_Datatype, into: *mut u8, m: c_int, like: MPI_Datatype, comm: MPI_Comm),
-    |_| ()
 );
 forward!(
     __wrap_MPI_Bcast,
@@ -67,6 +66,44 @@ extern "C" fn __wrap_MPI_Testall(
     _statuses: *mut MPI_Status,
 ) -> c_int {
     *done = 0;
+    0
+}
+
+/// Bruck's algorithm, in log2(ranks) rounds. SMPI's own posts a message for each pair of ranks
+/// at once, and never gets through a million. The solver sends each rank one `i32`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __wrap_MPI_Alltoall(
+    outgoing: *const i32,
+    each: c_int,
+    kind: MPI_Datatype,
+    incoming: *mut i32,
+    _as_many: c_int,
+    _same_kind: MPI_Datatype,
+    comm: MPI_Comm,
+) -> c_int {
+    assert_eq!(each, 1);
+    let world = SimpleCommunicator::world();
+    let (rank, ranks) = (world.rank() as usize, world.size() as usize);
+    // SAFETY: it has a number for each rank.
+    let mut by_distance = unsafe { slice::from_raw_parts(outgoing, ranks) }.to_vec();
+    by_distance.rotate_left(rank);
+    for hop in (0..ranks.next_power_of_two().ilog2()).map(|bit| 1 << bit) {
+        let hopping = || (0..ranks).filter(|distance| distance & hop != 0);
+        let mut numbers: Vec<i32> = hopping().map(|distance| by_distance[distance]).collect();
+        let [to, from] = [hop, ranks - hop].map(|ahead| ((rank + ahead) % ranks) as c_int);
+        let (count, data) = (numbers.len() as c_int, numbers.as_mut_ptr().cast());
+        // SAFETY: the buffer holds `count` numbers, and outlives the call.
+        let swap = || unsafe {
+            let (tag, ignored) = (COUNT_TAG, ffi::RSMPI_STATUS_IGNORE);
+            ffi::PMPI_Sendrecv_replace(data, count, kind, to, tag, from, tag, comm, ignored)
+        };
+        ledger::call(|_| (), swap);
+        hopping().zip(numbers).for_each(|(distance, number)| by_distance[distance] = number);
+    }
+    by_distance.reverse();
+    by_distance.rotate_right((rank + 1) % ranks);
+    // SAFETY: it has room for a number from each rank.
+    unsafe { slice::from_raw_parts_mut(incoming, ranks) }.copy_from_slice(&by_distance);
     0
 }
 
