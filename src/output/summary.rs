@@ -20,6 +20,9 @@ pub struct Summary {
     pub title: String,
     /// The number of MPI ranks.
     pub ranks: usize,
+    /// How often the ranks traded elements to even out their loads, since the last restart.
+    #[serde(default)]
+    pub repartitions: u64,
     /// The vector instructions used: `avx512`, `avx2`, `neon` or `portable`.
     pub simd: String,
     /// The number of elements.

@@ -167,6 +167,7 @@ impl Run<'_> {
             digest: measures::digest(comm, solver),
             failure: None,
             history: self.recorder.history(solver),
+            repartitions: solver.partitions() - 1,
             peak_memory_bytes: measures::peak_memory(comm),
             seconds: self.clock.seconds(comm, solver),
         }

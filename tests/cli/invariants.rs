@@ -217,7 +217,9 @@ fn a_flood_gives_the_same_bits_as_the_load_shifts() {
         time.end = 4
     "#;
     for mode in ["fixed", "adaptive"] {
-        assert_same_bits(&Sandbox::new(flood).set(&format!("motion.mode={mode}")), "30x10", &[3]);
+        let case = Sandbox::new(flood).set(&format!("motion.mode={mode}"));
+        assert_same_bits(&case, "30x10", &[3]);
+        assert!(case.out("3").number("/repartitions") > 0.0, "{mode}: no elements were traded");
     }
 }
 

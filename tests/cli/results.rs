@@ -49,7 +49,11 @@ fn gauges_and_maps_follow_a_new_partition() {
     for mode in ["adaptive", "fixed"] {
         let case = Sandbox::new(FLOOD).set("mesh.cells=[32,16]").set("time.max_steps=100");
         let case = case.set(&format!("motion.mode={mode}"));
-        assert_same_results(&case.out("three").ranks(3).run(), &case.run());
+        let (three, alone) = (case.out("three").ranks(3).run(), case.run());
+        assert!(three.number("/repartitions") > 0.0, "{mode}: no elements were traded");
+        assert_eq!(alone.number("/repartitions"), 0.0);
+        assert_eq!(three.number("/max_vertex_displacement") > 0.0, mode == "adaptive");
+        assert_same_results(&three, &alone);
     }
 }
 

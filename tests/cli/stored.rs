@@ -53,7 +53,7 @@ pub fn times(run: &Sandbox) -> Vec<f64> {
 pub fn assert_same_results(run: &Sandbox, reference: &Sandbox) {
     let [summary, expected] = [run, reference].map(|run| {
         let mut summary = run.summary();
-        for key in ["ranks", "seconds", "peak_memory_bytes"] {
+        for key in ["ranks", "repartitions", "seconds", "peak_memory_bytes"] {
             summary[key].take();
         }
         summary
