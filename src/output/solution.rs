@@ -101,8 +101,7 @@ impl<'a> Solution<'a> {
             let problem = "belongs to another run than the checkpoint";
             return Err(Error::input(problem).at(self.path.display()).mend(mend));
         }
-        let time = reopen(&self.path)?.dataset("time");
-        Ok((stored.times, time.map_err(|cause| damaged(&self.path, cause))?.size()))
+        Ok((stored.times, stored.slots))
     }
 
     fn draft(&self, slots: usize, case: &Case, solver: &Solver) -> Result<()> {

@@ -11,6 +11,8 @@ use crate::mesh::geometry::{minus, plus};
 pub struct Stored {
     /// Of each snapshot, rising. Empty if the run was killed before it stored the first.
     pub times: Vec<f64>,
+    /// How many snapshots the file has room for.
+    pub slots: usize,
     pub shape: Shape,
     pub elements: usize,
     /// Add this to a corner to get the user's coordinates.
@@ -59,6 +61,7 @@ impl Stored {
         let origin = file.attr("origin")?.read_raw::<f64>()?;
         let times = file.dataset("time")?.read_raw::<f64>()?;
         Ok(Self {
+            slots: times.len(),
             times: times.into_iter().take_while(|time| time.is_finite()).collect(),
             shape,
             elements: number("elements")?,
