@@ -36,6 +36,7 @@ mod stepping;
 mod store;
 mod subgrid;
 mod sweep;
+mod volumes;
 
 pub use case::Case;
 #[doc(hidden)]

@@ -9,12 +9,24 @@ pub struct Problem {
     pub physics: Physics,
     /// With `bed.raise` added.
     pub bed: Field,
+    pub survey: Survey,
     pub initial: Initial,
     /// The parts of the rim that are not periodic. One may have no sides.
     pub boundaries: Vec<Boundary>,
     pub scheme: Scheme,
     pub motion: Motion,
     pub end: f64,
+}
+
+/// How finely the bed is known.
+#[derive(Clone, Copy, Debug)]
+pub struct Survey {
+    /// Between its points, if that is known.
+    pub spacing: Option<f64>,
+    /// One of them.
+    pub anchor: [f64; 2],
+    /// Whether the bed is a plane in each element.
+    pub is_faceted: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -135,13 +147,15 @@ pub enum Positivity {
 pub enum Integrator {
     /// A prediction inside each element, and one flux through each side.
     OneStep,
+    /// The same for finite volumes, whose slopes come from their neighbours: degree 0.
+    Hancock,
     /// The strong-stability-preserving Runge-Kutta method of three stages and third order.
     Ssprk33,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stepping {
-    /// Each block of elements at its own pace. It needs [`Integrator::OneStep`].
+    /// Each block of elements at its own pace.  Not for [`Integrator::Ssprk33`].
     Local,
     Global,
 }

@@ -171,6 +171,8 @@ pub struct Bed {
     pub elevation: Field,
     /// Is added to the elevation.
     pub raise: Option<Field>,
+    /// How far apart the ground inside an element is sampled, in metres. By default a raster's cell.
+    pub resolution: Option<f64>,
 }
 
 /// Give `eta` or `h`; and `u` and `v`, or `hu` and `hv`, or neither for water at rest.
@@ -227,7 +229,7 @@ pub struct Boundary {
 pub struct Scheme {
     /// "paper" makes every choice as published. Keys that are given still win.
     pub preset: Preset,
-    /// The degree of the polynomials: 1, 2 (the default) or 3.
+    /// The degree of the polynomials: 1, 2 (the default) or 3; or 0, for finite volumes.
     pub degree: Option<usize>,
     /// The default is "auto". Depth stays positive under all of them.
     pub limiter: Option<Limiter>,

@@ -94,8 +94,9 @@ impl Case {
         let problem = Problem {
             shape,
             physics: reader.physics(&file.physics)?,
-            bed,
-            initial: reader.initial(&file.initial)?,
+            survey: reader.survey(&file.bed, &bed)?,
+ bed,
+ initial: reader.initial(&file.initial)?,
             boundaries,
             scheme: preset::scheme(&file.scheme, file.time.stepping, shape),
             motion: reader.motion(&file.motion, file.scheme.preset, shape)?,

@@ -3,12 +3,17 @@
 use super::coverage::Extent;
 use super::either::Either;
 use super::file::{self, Mode, Preset, Scalar, Variables};
+use super::places::Places;
 use super::preset;
 use super::reader::{Reader, Varies};
 use crate::element::Shape;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::problem::Motion;
+
+fn needs_polynomials(places: &Places, key: &str, value: &str) -> Error {
+    places.error(key, format!("is \"{value}\", which degree 0 does not have")).mend("remove the key, or set `scheme.degree` to 1 or more")
+}
 
 impl Reader {
     pub(super) fn time(&self, time: &file::Time, preset: Preset) -> Result<()> {
@@ -31,8 +36,8 @@ impl Reader {
         places.require(
             "scheme.degree",
             Some(degree as f64),
-            |degree| (1.0..=3.0).contains(&degree),
-            "1, 2 or 3",
+            |degree| degree <= 3.0,
+ "0, 1, 2 or 3",
         )?;
         places.require("scheme.tvb_m", scheme.tvb_m, |m| m >= 0.0, "0 or more")?;
         places.require(
@@ -42,10 +47,10 @@ impl Reader {
             "greater than 0 and well under 1, or leave it out",
         )?;
         match (scheme.preset, scheme.variables) {
-            (Preset::Paper, _) if degree == 3 => {
+            (Preset::Paper, _) if !(1..=2).contains(&degree) => {
                 return Err(places
-                    .error("scheme.degree", "is 3, but the paper's scheme has degrees 1 and 2")
-                    .mend("lower the degree, or remove `scheme.preset`"));
+                    .error("scheme.degree", format!("is {degree}, but the paper's scheme has degrees 1 and 2"))
+                    .mend("change the degree, or remove `scheme.preset`"));
             }
             (Preset::Default, Some(Variables::H)) => {
                 return Err(places
@@ -56,6 +61,13 @@ impl Reader {
                     .mend("set `scheme.preset = \"paper\"`, or remove the key"));
             }
             _ => {}
+        }
+        let of_polynomials = [
+            ("scheme.limiter", "tvb", scheme.limiter == Some(file::Limiter::Tvb)),
+            ("scheme.flux", "lax-friedrichs", scheme.flux == Some(file::Flux::LaxFriedrichs)),
+        ];
+        if let Some((key, value, _)) = of_polynomials.iter().find(|choice| choice.2 && degree == 0) {
+            return Err(needs_polynomials(places, key, value));
         }
         if scheme.cfl.is_some_and(|cfl| cfl > 1.0) {
             self.warn(
@@ -90,14 +102,18 @@ impl Reader {
         )?;
         match motion.mode {
             Mode::Fixed => Ok(Motion::Fixed),
-            Mode::Prescribed => self.prescribed(motion).map(Motion::Prescribed),
+            Mode::Prescribed if shape.degree == 0 => Err(needs_polynomials(&self.places, "motion.mode", "prescribed")),
+ Mode::Prescribed => self.prescribed(motion).map(Motion::Prescribed),
             Mode::Adaptive => {
                 if !self.places.is_given("motion.mode")
                     && (motion.x.is_some() || motion.y.is_some())
                 {
                     self.warn("motion", "`motion.x` and `motion.y` are unused unless `motion.mode` is \"prescribed\"");
                 }
-                Ok(Motion::Adaptive(preset::adaptation(motion, preset, shape)))
+                Ok(match shape.degree {
+ 0 => Motion::Fixed,
+ _ => Motion::Adaptive(preset::adaptation(motion, preset, shape)),
+ })
             }
         }
     }

@@ -29,7 +29,7 @@ pub fn scheme(given: &file::Scheme, stepping: Option<file::Stepping>, shape: Sha
 
             bed_update: BedUpdate::Carried,
             positivity: Positivity::Shorelines,
-            integrator: Integrator::OneStep,
+            integrator: if shape.degree == 0 { Integrator::Hancock } else { Integrator::OneStep },
             stepping: if may_be_local && stepping != Some(file::Stepping::Global) {
                 Stepping::Local
             } else {
@@ -58,7 +58,8 @@ pub fn scheme(given: &file::Scheme, stepping: Option<file::Stepping>, shape: Sha
 /// The Courant number for `scheme.cfl = 1`. It keeps the key's stable range the same in all releases.
 fn courant_unit(preset: Preset, shape: Shape) -> f64 {
     match preset {
-        Preset::Default => [0.39, 0.32][shape.dimension - 1],
+        Preset::Default if shape.degree == 0 => [1.0, 0.6][shape.dimension - 1],
+ Preset::Default => [0.39, 0.32][shape.dimension - 1],
         Preset::Paper => 1.0,
     }
 }
@@ -66,6 +67,7 @@ fn courant_unit(preset: Preset, shape: Shape) -> f64 {
 /// About 90 % of the stable limit; the paper's own numbers for its scheme.
 fn courant_number(preset: Preset, Shape { dimension, degree }: Shape) -> f64 {
     let by_degree = match (preset, dimension) {
+ _ if degree == 0 => return 0.9,
         (Preset::Default, 1) => [0.85, 0.45, 0.28],
         (Preset::Default, _) => [0.95, 0.56, 0.36],
         (Preset::Paper, 1) => [0.3, 0.18, 0.1],

@@ -8,7 +8,7 @@ use crate::element::{QUANTITIES, Quantity};
 use crate::error::Result;
 use crate::field::{Field, Source, Tin};
 use crate::formats::MeshFile;
-use crate::problem::{Flow, Height, Inflow, Initial, Physics};
+use crate::problem::{Survey, Flow, Height, Inflow, Initial, Physics};
 
 const ELEVATION: &str = "bed.elevation";
 const MOST_INFLOWS: usize = 10_000;
@@ -31,6 +31,17 @@ impl Reader {
         let bed = elevation.plus(&raise);
         self.named.push(("B".into(), bed.clone()));
         Ok(bed)
+    }
+
+    pub(super) fn survey(&self, given: &file::Bed, bed: &Field) -> Result<Survey> {
+        self.places.positive("bed.resolution", given.resolution)?;
+        let (cell, anchor) = bed.finest_cell().unzip();
+        let is_mesh = matches!(&given.elevation, Either::Short(Scalar::Formula(text)) if text == "mesh");
+        Ok(Survey {
+            spacing: given.resolution.or(cell),
+            anchor: anchor.unwrap_or_default(),
+            is_faceted: bed.constant().is_some() || (is_mesh && given.raise.is_none()),
+        })
     }
 
     fn bed_of(&self, mesh: Option<MeshFile>) -> Result<Field> {

@@ -60,7 +60,7 @@ pub fn shape<V: Real, E: Element>(
 impl<'a> Bed<'a> {
     pub fn new(field: &'a Field, engine: Engine, blocks: usize) -> Self {
         let dimension = engine.shape.dimension;
-        let mut near_sides = Rule::sides(dimension, engine.shape.degree);
+        let mut near_sides = Rule::sides(dimension, engine.shape.degree.max(1));
         for point in &mut near_sides.points {
             point[..dimension].iter_mut().for_each(|r| *r += 1e-6 * (1.0 / 3.0 - *r));
         }

@@ -21,12 +21,21 @@ pub trait ElementKernel: Sized {
             };
         }
         match (shape.dimension, shape.degree) {
-            (1, 1) => run_on!(1, 1),
+            (1, 0 | 1) => run_on!(1, 1),
             (1, 2) => run_on!(1, 2),
             (1, _) => run_on!(1, 3),
-            (_, 1) => run_on!(2, 1),
+            (_, 0 | 1) => run_on!(2, 1),
             (_, 2) => run_on!(2, 2),
             (_, _) => run_on!(2, 3),
+        }
+    }
+
+    /// For the kernels of degree 0, which are compiled for no higher one.
+    #[inline(never)]
+    fn dispatch_linear(&mut self, Engine { instructions, shape }: Engine) {
+        match shape.dimension {
+            1 => instructions.run(&mut On(self, PhantomData::<Simplex<1, 1>>)),
+            _ => instructions.run(&mut On(self, PhantomData::<Simplex<2, 1>>)),
         }
     }
 }

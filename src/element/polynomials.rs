@@ -13,8 +13,9 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// At degree 0 they include the slopes that each element has from its neighbours.
     pub const fn modes(self) -> usize {
-        basis::mode_count(self.dimension, self.degree)
+        basis::mode_count(self.dimension, if self.degree == 0 { 1 } else { self.degree })
     }
 
     /// Quadrature points along one side.

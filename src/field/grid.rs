@@ -92,6 +92,19 @@ impl Grid {
         if value.is_nan() { beside_void(values, across, down) } else { value }
     }
 
+    /// The shorter side and the centre of a cell in the middle, in metres.
+    pub(super) fn cell(&self) -> (f64, Point) {
+        let [column, row] = self.last().map(|last| (last / 2) as f64);
+        let [centre, east, south] = [[column, row], [column + 1.0, row], [column, row + 1.0]]
+            .map(|position| self.in_metres(self.point(position)));
+        let length = |to: Point| dot(minus(to, centre), minus(to, centre)).sqrt();
+        (length(east).min(length(south)), centre)
+    }
+
+    fn in_metres(&self, point: Point) -> Point {
+        self.degrees.as_ref().map_or(point, |degrees| degrees.zone.forward(point))
+    }
+
     /// The centre of a void cell that an element covers, wholly or in part.
     pub(super) fn void_under(&self, mesh: &Mesh) -> Option<Point> {
         if !self.raster.values.iter().any(|value| value.is_nan()) {
@@ -101,8 +114,7 @@ impl Grid {
             mesh.vertices.iter().map(|&vertex| self.position(mesh.absolute(vertex))).collect();
         let void = (mesh.elements.iter())
             .find_map(|corners| self.void_in(corners.map(|vertex| positions[vertex as usize])))?;
-        let void = self.point(void);
-        Some(self.degrees.as_ref().map_or(void, |degrees| degrees.zone.forward(void)))
+        Some(self.in_metres(self.point(void)))
     }
 
     fn void_in(&self, corners: [Point; 3]) -> Option<Point> {

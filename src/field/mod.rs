@@ -156,6 +156,14 @@ impl Field {
         }
     }
 
+    /// The side and the centre of a cell of the finest raster that this field is made of.
+    pub fn finest_cell(&self) -> Option<(f64, Point)> {
+        match &self.0.source {
+            Source::Grid(grid) => Some(grid.cell()),
+            _ => self.parts().iter().filter_map(Self::finest_cell).min_by(|a, b| a.0.total_cmp(&b.0)),
+        }
+    }
+
     /// The fields that this one is made of.
     fn parts(&self) -> &[Self] {
         match &self.0.source {

@@ -11,7 +11,7 @@ use crate::dg::state::{
 use crate::domain::Pose;
 use crate::element::{Element, ElementKernel};
 use crate::physics::inverse_depth;
-use crate::physics::sources::friction_factor;
+use crate::physics::sources::{friction_factor, implicit_share, resistance};
 use crate::simd::{Lanes, Mask, Real, Row, Vec2};
 
 pub struct ExplicitFriction<'a> {
@@ -61,9 +61,9 @@ impl ElementKernel for ExplicitFriction<'_> {
                 curvature = velocity.multiply_add(velocity.length() * root * weight, curvature);
             }
         }
-        // An Euler step is monotone up to a stiffness of 1. At 2, all is implicit.
+        
         let drag = manning * manning * self.gravity;
-        let implicit = (stiffness * drag * (2.0 * self.euler_step) - 1.0).at_least(0.0).capped(1.0);
+        let implicit = implicit_share(stiffness * drag * self.euler_step);
         let thin = is_thin::<V, E>(lanes, state);
         lanes.store(self.implicit, thin.select(lanes.zero, implicit));
         let scale = thin.select(lanes.zero, implicit - 1.0)
@@ -106,7 +106,7 @@ impl ElementKernel for ImplicitFriction<'_> {
         for point in 0..E::VOLUME.count {
             let flow = Vec2::new(losses[0][point], losses[1][point]);
             let loss =
-                friction_factor(depth[point], flow.length() * inverse_depth(depth[point]), drag)
+                friction_factor(resistance(depth[point]), flow.length() * inverse_depth(depth[point]), drag)
                     - 1.0;
             (losses[0][point], losses[1][point]) = (flow.x * loss, flow.y * loss);
         }
@@ -127,8 +127,8 @@ pub struct ThinFriction<'a> {
     /// Gravity times the duration.
     pub scale: f64,
     pub was_thin: &'a Row,
-    /// Of those that still are: the even depth that would carry as much.
-    pub hydraulic_depth: &'a Row,
+    /// Of those that still are.
+    pub resistance: Option<&'a Row>,
     pub state: &'a mut Scratch,
 }
 
@@ -142,8 +142,11 @@ impl ElementKernel for ThinFriction<'_> {
         if !(was_thin & speed.exceeds(0.0)).any() {
             return;
         }
-        let depth = is_thin::<V, E>(lanes, state).select(lanes.load(self.hydraulic_depth), depth);
-        let kept = friction_factor(depth, speed, manning * manning * self.scale);
+        let mut own = resistance(depth);
+        if let Some(thin) = self.resistance {
+            own = is_thin::<V, E>(lanes, state).select(lanes.load(thin), own);
+        }
+        let kept = friction_factor(own, speed, manning * manning * self.scale);
         for row in &mut state[HU * E::MODES..(HU + E::DIMENSION) * E::MODES] {
             lanes.store(row, was_thin.select(lanes.load(row) * kept, lanes.load(row)));
         }

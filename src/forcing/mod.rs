@@ -171,12 +171,12 @@ impl<'a> Forcing<'a> {
         &mut self,
         at: BlockAt,
         state: &mut Scratch,
-        [was_thin, hydraulic_depth]: [&Row; 2],
+        (was_thin, resistance): (&Row, Option<&Row>),
         duration: f64,
     ) -> Result<()> {
         if let Some(manning) = self.manning.as_mut().filter(|_| !was_thin.is_zero()) {
             let (manning, scale) = (&manning.values(at)?[0], self.gravity * duration);
-            self.engine.run(&mut ThinFriction { manning, scale, was_thin, hydraulic_depth, state });
+            self.engine.run(&mut ThinFriction { manning, scale, was_thin, resistance, state });
         }
         Ok(())
     }

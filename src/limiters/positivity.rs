@@ -47,7 +47,7 @@ pub struct Findings {
 }
 
 #[inline(always)]
-fn bits<V: Real>(lanes: Lanes<V>, mask: V::Mask) -> u8 {
+pub fn lane_bits<V: Real>(lanes: Lanes<V>, mask: V::Mask) -> u8 {
     let (flags, mut bits) = (mask.select(lanes.splat(1.0), lanes.zero), 0);
     for lane in 0..V::WIDTH {
         bits |= u8::from(flags.lane(lane) != 0.0) << (lanes.first + lane);
@@ -171,8 +171,8 @@ impl ElementKernel for KeepPositive<'_> {
         if let Some(least_depth) = &mut self.least_depth {
             lanes.lower(least_depth, least);
         }
-        self.findings.broken |= bits(lanes, !sound);
-        self.findings.reset |= bits(lanes, racing);
+        self.findings.broken |= lane_bits(lanes, !sound);
+        self.findings.reset |= lane_bits(lanes, racing);
     }
 }
 

@@ -7,13 +7,25 @@ const AIR_OVER_WATER_DENSITY: f64 = 1.225 / 1000.0;
 /// Below this depth in metres the wind's stress falls with the depth, or films would fly.
 const SHELTERED_DEPTH: f64 = 0.01;
 
-/// The factor by which an implicit step of `u_t = -g n^2 |u| u / h^(4/3)` shrinks the
-/// velocity. `drag` is `g n^2` times the step. It goes to 0 with the depth.
+/// `h^(-4/3)`, which slows water of the even depth `h` at the rate `g n^2 |u| h^(-4/3)`.
 #[inline(always)]
-pub fn friction_factor<V: Real>(depth: V, speed: V, drag: V) -> V {
+pub fn resistance<V: Real>(depth: V) -> V {
     let root = depth.at_least(1e-30).inverse_cbrt();
-    let stiffness = drag * speed * (root * root) * (root * root);
-    ((stiffness + 0.25).sqrt() + 0.5).inverse()
+    (root * root) * (root * root)
+}
+
+/// The factor by which an implicit step of that friction shrinks the velocity. `drag` is `g n^2`
+/// times the step. It goes to 0 with the depth.
+#[inline(always)]
+pub fn friction_factor<V: Real>(resistance: V, speed: V, drag: V) -> V {
+    ((drag * speed * resistance + 0.25).sqrt() + 0.5).inverse()
+}
+
+/// The share of friction that a step takes implicitly, from its rate at the speed of the fastest
+/// wave, times the step. An Euler step is monotone up to a half; at 1, all is implicit.
+#[inline(always)]
+pub fn implicit_share<V: Real>(stiffness: V) -> V {
+    stiffness.ramp([0.5, 1.0])
 }
 
 /// Surface stress over the water's density, in m2/s2, from the wind at 10 m. The drag

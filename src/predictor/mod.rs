@@ -29,7 +29,7 @@ use crate::simd::{Lanes, Real, Row};
 const fn term_modes(Shape { dimension, degree }: Shape) -> [usize; 3] {
     [
         mode_count(dimension, degree),
-        mode_count(dimension, if degree == 1 { 1 } else { degree - 1 }),
+        mode_count(dimension, if degree <= 1 { 1 } else { degree - 1 }),
         mode_count(dimension, degree.saturating_sub(2)),
     ]
 }

@@ -61,6 +61,11 @@ impl Row {
     }
 }
 
+/// A [`Row`] in single precision, for tables.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub struct Short(pub [f32; BLOCK]);
+
 /// The part of a block that a kernel is working on.
 #[derive(Clone, Copy)]
 pub struct Lanes<V> {
@@ -77,6 +82,12 @@ impl<V: Real> Lanes<V> {
     #[inline(always)]
     pub fn load(self, row: &Row) -> V {
         self.zero.load(&row.0[self.range()])
+    }
+
+    #[inline(always)]
+    pub fn widen(self, row: &Short) -> V {
+        let values = &row.0[self.range()];
+        self.zero.with_lanes(|lane| values[lane].into())
     }
 
     #[inline(always)]

@@ -69,6 +69,12 @@ pub trait Real:
         self.splat(bound).below(self)
     }
 
+    /// 0 up to the first bound, and 1 from the second.
+    #[inline(always)]
+    fn ramp(self, [low, high]: [f64; 2]) -> Self {
+        self.scale_add(1.0 / (high - low), self.splat(low / (low - high))).at_least(0.0).capped(1.0)
+    }
+
     #[inline(always)]
     fn inverse(self) -> Self {
         self.splat(1.0) / self

@@ -33,8 +33,7 @@ pub struct Attempt {
     pub dt: f64,
     /// For the Lax-Friedrichs flux.
     pub global_speed: f64,
-    /// As [`super::part::Whole::size`].
-    pub size: f64,
+    
     pub stop: bool,
 }
 
@@ -77,21 +76,31 @@ impl<'a> Operator<'a> {
         witness: &mut dyn Witness,
     ) -> Verdict {
         self.accepted.clone_from(&self.tally);
-        self.begin_step(mesh, step.time, step.dt);
-        if self.problem.scheme.integrator == Integrator::Ssprk33 {
+        self.begin_step(mesh, step);
+        let integrator = self.problem.scheme.integrator;
+        if integrator == Integrator::Ssprk33 {
+            self.share_discharges(mesh, step);
             runge_kutta::stages(step.dt).for_each(|stage| self.run_stage(mesh, step, &stage));
             return self.verdict(step, TICKS, f64::INFINITY);
         }
         self.start_blocks(step);
+ self.predict_volumes(mesh, step);
+ self.share_discharges(mesh, step);
         let (mut now, tick) = (TICKS, step.dt / f64::from(TICKS));
         if self.problem.scheme.stepping == Stepping::Local {
             now = self.comm.extremes(Least::of(self.timetable.next_end().into())).get() as u32;
         }
         loop {
             self.timetable.move_to(now);
-            self.run_tick(mesh, step);
+            match integrator {
+ Integrator::Hancock => self.update_volumes(mesh, step),
+ _ => self.run_tick(mesh, step),
+ }
             let shorter = self.renew_blocks(step);
-            let verdict = self.verdict(step, now, shorter);
+            if now < TICKS {
+ self.predict_volumes(mesh, step);
+ }
+ let verdict = self.verdict(step, now, shorter);
             if now == TICKS || verdict.has_failed() {
                 return verdict;
             }
@@ -116,7 +125,7 @@ impl<'a> Operator<'a> {
             }
         }
         self.paces.forget();
-        self.paces.survey(&self.solution, mesh, None);
+        self.measure(mesh, None);
     }
 
     fn verdict(&self, step: Attempt, now: u32, shorter: f64) -> Verdict {
@@ -132,8 +141,8 @@ impl<'a> Operator<'a> {
 
     /// The longest step that a block's own water allows.
     #[inline]
-    pub fn stable_step(&self, block: usize, size: f64) -> f64 {
-        StableStep::of_block(self.problem, &self.paces.blocks[block].limits, size)
+    pub fn stable_step(&self, block: usize) -> f64 {
+        StableStep::of_block(self.problem, &self.paces.blocks[block].limits, self.size)
     }
 
     /// Whether water may come to a block from outside the mesh.
@@ -145,7 +154,7 @@ impl<'a> Operator<'a> {
     /// Notes what a block wishes, and returns its stable step.
     #[inline]
     fn make_wish(&mut self, block: usize, step: Attempt, slack: f64) -> f64 {
-        let (stable, mut ticks) = (self.stable_step(block, step.size), TICKS);
+        let (stable, mut ticks) = (self.stable_step(block), TICKS);
         if self.problem.scheme.stepping == Stepping::Local {
             ticks =
                 1 << ((stable * slack / step.dt * f64::from(TICKS)) as u32).clamp(1, TICKS).ilog2();
@@ -245,15 +254,23 @@ impl<'a> Operator<'a> {
         }
     }
 
-    /// Integrates the forcing and the discharges over a step.
-    pub(super) fn begin_step(&mut self, mesh: &MovingMesh, time: f64, dt: f64) {
+    /// Integrates the forcing over a step.
+    pub(super) fn begin_step(&mut self, mesh: &MovingMesh, Attempt { time, dt, .. }: Attempt) {
         self.paces.begin_step();
-        let Self { problem, engine, solution, subgrid, .. } = self;
+        self.tally.accept(self.forcing.begin_step(mesh, time, dt));
+    }
+
+    /// The same for the boundaries' discharges, which it shares among their sides. Collective.
+    pub(super) fn share_discharges(&mut self, mesh: &MovingMesh, Attempt { time, dt, .. }: Attempt) {
+        let Self { problem, engine, solution, subgrid, volumes, .. } = self;
         let (shape, mut rows, mut traced) = (problem.shape, Vec::new(), None);
         let (along, width) =
             (Rule::along_side(shape.dimension, shape.degree), records::width(shape.side_points()));
         let sections = |face: &BoundaryFace, sections: &mut Vec<Section>| {
-            let at = BlockAt::start(mesh, face.side.block(), time);
+            if let Some(volumes) = volumes {
+ return sections.push(volumes.section(face));
+ }
+ let at = BlockAt::start(mesh, face.side.block(), time);
             if traced.replace(at.block) != Some(at.block) {
                 rows.resize(shape.corners() * width, Row::ZERO);
                 let state = solution.state.block(at.block);
@@ -282,6 +299,5 @@ impl<'a> Operator<'a> {
         };
         let faces = &self.connections.boundary_faces;
         self.tally.accept(self.boundaries.begin_step(self.comm, faces, [time, dt], sections));
-        self.tally.accept(self.forcing.begin_step(mesh, time, dt));
     }
 }

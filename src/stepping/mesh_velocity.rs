@@ -48,7 +48,7 @@ pub fn next_term(part: &Part, progress: &Progress, adaptation: &Adaptation) -> T
         let [rate, blocks] =
             part.comm.sum([rates, ExactSum::from_iter([paces.len() as f64])]).map(ExactSum::value);
         let time = (LEAST_SWEEPS * part.problem.scheme.cfl * blocks / rate)
-            .min(cfl::longest(part.problem, part.size));
+            .min(cfl::longest(part.problem, part.water.size));
         stretch = (time / wanted).max(1.0);
     }
     Term { time: stretch * wanted, stretch }

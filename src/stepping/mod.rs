@@ -5,6 +5,7 @@ mod balance;
 mod bottleneck;
 mod cfl;
 mod failure;
+mod hancock;
 mod initial;
 mod meeting;
 mod mesh_velocity;

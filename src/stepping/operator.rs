@@ -18,15 +18,18 @@ use crate::forcing::Forcing;
 use crate::limiters::Limiters;
 use crate::parallel::Comm;
 use crate::predictor::Predictions;
-use crate::problem::{BedUpdate, Positivity, Problem};
+use crate::problem::{BedUpdate, Integrator, Positivity, Problem};
 use crate::simd::{BLOCK, Row};
 use crate::subgrid::Subgrid;
+use crate::volumes::{self, Holdings, Volumes};
 use crate::sweep::{Connections, Sweep, TICKS, Timetable, Wish};
 
 pub struct Operator<'a> {
     pub comm: &'a Comm,
     pub problem: &'a Problem,
     pub engine: Engine,
+    /// As [`super::part::Whole::size`].
+    pub size: f64,
     pub connections: Connections,
     pub sweep: Sweep<'a>,
     pub timetable: Timetable<'a>,
@@ -39,6 +42,8 @@ pub struct Operator<'a> {
     pub interior: Box<Interior>,
     /// With shorelines.
     pub subgrid: Option<Subgrid<'a>>,
+    /// At degree 0.
+    pub volumes: Option<Volumes<'a>>,
     pub boundaries: Boundaries<'a>,
     pub forcing: Forcing<'a>,
     pub limiters: Limiters<'a>,
@@ -49,10 +54,11 @@ pub struct Operator<'a> {
 
 impl<'a> Operator<'a> {
     /// Collective. It holds no water yet.
-    pub fn new(comm: &'a Comm, problem: &'a Problem, mesh: &MovingMesh) -> Result<Self> {
+    pub fn new(comm: &'a Comm, problem: &'a Problem, mesh: &MovingMesh, size: f64) -> Result<Self> {
         let (shape, subdomain) = (problem.shape, &mesh.subdomain);
         let engine = Engine { instructions: mesh.instructions, shape };
-        let (blocks, width) = (subdomain.own_blocks(), records::width(shape.side_points()));
+        let (blocks, has_volumes) = (subdomain.own_blocks(), problem.scheme.integrator == Integrator::Hancock);
+        let width = if has_volumes { volumes::WIDTH } else { records::width(shape.side_points()) };
         let connections = Connections::new(subdomain, width);
         let boundaries = Boundaries::new(problem, connections.boundary_faces.len());
         let has_shores = problem.scheme.positivity == Positivity::Shorelines;
@@ -69,13 +75,15 @@ impl<'a> Operator<'a> {
             interior: Box::new(Interior::zeroed()),
             limiters: Limiters::new(problem, engine),
             subgrid: has_shores.then(|| Subgrid::new(problem, engine, blocks)),
-            tally: Tally::new(),
-            accepted: Tally::new(),
+            volumes: has_volumes.then(|| Volumes::new(comm, problem, engine, subdomain, &connections)),
+ tally: Tally::new(),
+ accepted: Tally::new(),
             comm,
             problem,
             engine,
-            connections,
-            boundaries,
+ size,
+ connections,
+ boundaries,
         })
     }
 
@@ -104,8 +112,13 @@ impl<'a> Operator<'a> {
             })
         });
         self.paces.forget();
-        self.paces.survey(&self.solution, mesh, None);
-        self.comm.agree(checked)
+        self.comm.agree(checked).map(|()| self.measure(mesh, None))
+    }
+
+    /// Finds anew how long a step each block can take.
+    pub fn measure(&mut self, mesh: &MovingMesh, horizon: Option<f64>) {
+        self.paces.survey(&self.solution, mesh, horizon);
+        self.show_volumes();
     }
 
     /// Projects the bed on a block. Only a `survey` finds all the ground that the projection misses.
@@ -119,6 +132,11 @@ impl<'a> Operator<'a> {
 
     /// Puts each element on its bed, and hands those that are thin to the sub-grid.
     fn settle(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
+        if let Self { volumes: Some(volumes), subgrid: Some(subgrid), solution, .. } = self {
+            subgrid.tabulate(mesh, block, &Row([1.0; BLOCK]))?;
+            volumes.adopt(&mut Holdings { solution, subgrid }, block);
+            return Ok(());
+        }
         self.solution.load(block);
         self.limiters.keep_positive(&mut self.solution, block, &Row::ZERO, None);
         if let Some(subgrid) = &mut self.subgrid {
@@ -139,10 +157,14 @@ impl<'a> Operator<'a> {
         });
         self.comm.agree(projected)?;
         self.resume(mesh, 0.0)?;
-        // Jumps are judged once the depth is positive, and a flattened element is checked again.
         self.tally = Tally::new();
-        self.begin_step(mesh, 0.0, 0.0);
-        let step = Attempt { time: 0.0, dt: 0.0, global_speed: 1.0, size: 0.0, stop: false };
+        if self.volumes.is_some() {
+            return Ok(());
+        }
+        // Jumps are judged once the depth is positive, and a flattened element is checked again.
+        let step = Attempt { time: 0.0, dt: 0.0, global_speed: 1.0, stop: false };
+        self.begin_step(mesh, step);
+        self.share_discharges(mesh, step);
         self.run_stage(mesh, step, &Stage { is_last: true, ..Stage::default() });
         self.comm.agree(self.tally.refusal.take().map_or(Ok(()), Err))
     }
@@ -159,7 +181,9 @@ impl<'a> Operator<'a> {
             self.settle(mesh, block)
         });
         self.comm.agree(adopted)?;
-        self.restore_bed(mesh);
+        if self.volumes.is_none() {
+            self.restore_bed(mesh);
+        }
         self.solution.bed.carried.fill(Row::ZERO);
         Ok(())
     }

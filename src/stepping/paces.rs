@@ -5,6 +5,7 @@ use super::step_limits::{FindLimits, LaneLimits, StepLimits};
 use crate::dg::Solution;
 use crate::domain::{MovingMesh, Pose};
 use crate::element::Engine;
+use crate::parallel::Least;
 use crate::problem::Problem;
 use crate::simd::Row;
 
@@ -38,13 +39,7 @@ impl<'a> Paces<'a> {
     }
 
     #[inline]
-    fn of_lanes(
-        &self,
-        solution: &Solution,
-        block: usize,
-        pose: Pose,
-        horizon: Option<f64>,
-    ) -> LaneLimits {
+    fn measure(&mut self, solution: &Solution, block: usize, pose: Pose, horizon: Option<f64>) {
         let mut limits = LaneLimits::NONE;
         self.engine.run(&mut FindLimits {
             state: solution.state.block(block),
@@ -54,16 +49,18 @@ impl<'a> Paces<'a> {
             pose,
             horizon,
         });
-        limits
-    }
-
-    #[inline]
-    fn measure(&mut self, solution: &Solution, block: usize, pose: Pose, horizon: Option<f64>) {
-        let limits = self.of_lanes(solution, block, pose, horizon);
         (self.blocks[block].limits, self.crossings[block]) =
             (limits.over_lanes(), limits.own_crossing);
         self.blocks[block].is_dry = !solution.is_wet_or_carried(block);
         self.blocks[block].is_carried = !solution.bed.carried[block].is_zero();
+    }
+
+    /// For a block at rest whose own kernels have found them.
+    #[inline]
+    pub fn set_crossings(&mut self, block: usize, crossings: Row) {
+        let (pace, least) = (&mut self.blocks[block], Least::of(crossings.least()));
+        (pace.limits.at_rest.crossing, pace.limits.moving.crossing) = (least, least);
+        (pace.is_dry, self.crossings[block]) = (least.get() == f64::INFINITY, crossings);
     }
 
     /// Measures every block anew, but for dry land that has stayed where it was.

@@ -79,8 +79,7 @@ impl Column {
 pub struct Part<'a> {
     pub comm: &'a Comm,
     pub problem: &'a Problem,
-    /// As in [`Whole`].
-    pub size: f64,
+    
     pub mesh: MovingMesh,
     pub water: Operator<'a>,
     pub mover: Option<Mover<'a>>,
@@ -105,8 +104,7 @@ impl<'a> Part<'a> {
             Motion::Fixed | Motion::Prescribed(_) => None,
         };
         Ok(Self {
-            water: Operator::new(comm, problem, &mesh)?,
-            size: whole.size,
+            water: Operator::new(comm, problem, &mesh, whole.size)?,
             comm,
             problem,
             mover,
@@ -116,12 +114,12 @@ impl<'a> Part<'a> {
 
     /// Of the water as it is, with the mesh's present velocity. Collective.
     pub fn step_limits(&mut self, horizon: Option<f64>) -> StepLimits {
-        self.water.paces.survey(&self.water.solution, &self.mesh, horizon);
+        self.water.measure(&self.mesh, horizon);
         self.comm.extremes(self.water.paces.limits())
     }
 
     pub fn stable_step(&self, limits: &StepLimits) -> StableStep {
-        StableStep::new(self.problem, limits, self.size)
+        StableStep::new(self.problem, limits, self.water.size)
     }
 
     /// Appends an own element's [`Column`]s.

@@ -144,12 +144,9 @@ impl<'b> RightHandSide<'_, 'b> {
             least_depth,
         );
         tally.note(at.mesh, at.block, &solution.work[H], findings, stage.euler_step);
-        let depth = match subgrid {
-            Some(subgrid) => subgrid.find_level(at.mesh, at.block, solution),
-            None => Ok(solution.work[H]),
-        };
-        let depth = tally.accept(depth).unwrap_or_default();
-        let rows = [solution.state.thin(at.block), &depth];
+        let found = subgrid.as_mut().map(|subgrid| subgrid.find_level(at.mesh, at.block, solution));
+        let resistance = found.and_then(|found| tally.accept(found));
+        let rows = (solution.state.thin(at.block), resistance.as_ref());
         tally.accept(forcing.thin_friction(at, &mut solution.work, rows, stage.rate_weight));
         solution.store(at.block);
         if stage.is_last && stage.euler_step > 0.0 {

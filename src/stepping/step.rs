@@ -38,7 +38,7 @@ impl Solver<'_> {
                 time: progress.time,
                 dt,
                 global_speed: progress.limits.moving.speed.0,
-                size: part.size,
+                
                 stop,
             };
             let verdict = part.water.attempt(&part.mesh, step, witness);
@@ -58,7 +58,7 @@ impl Solver<'_> {
     pub(super) fn next_step(&self, remaining: f64) -> Result<f64> {
         let Self { part, progress, .. } = self;
         let StableStep { at_rest, moving } = part.stable_step(&progress.limits);
-        let mut most = progress.step_ceiling.min(cfl::longest(part.problem, part.size));
+        let mut most = progress.step_ceiling.min(cfl::longest(part.problem, part.water.size));
         if part.problem.scheme.step_rule == StepRule::LeastHeight {
             most = most.min(at_rest);
         }
@@ -74,7 +74,7 @@ impl Solver<'_> {
             dt = dt.max(meeting::choose(part, dt, most.min(remaining)));
         }
         let steps = (remaining / dt * (1.0 - 1e-9)).ceil();
-        if part.problem.scheme.integrator == Integrator::OneStep && dt <= moving && steps <= EVENED
+        if part.problem.scheme.integrator != Integrator::Ssprk33 && dt <= moving && steps <= EVENED
         {
             dt = remaining / steps;
         }

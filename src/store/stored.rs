@@ -56,7 +56,7 @@ impl Stored {
     fn read_header(file: hdf5::File, path: &Path) -> hdf5::Result<Self> {
         let number = |name| file.attr(name)?.read_scalar::<usize>();
         let shape = Shape { dimension: number("dimension")?, degree: number("degree")? };
-        if !(1..=2).contains(&shape.dimension) || !(1..=3).contains(&shape.degree) {
+        if !(1..=2).contains(&shape.dimension) || shape.degree > 3 {
             return Err("its dimension or degree is out of range".into());
         }
         let origin = file.attr("origin")?.read_raw::<f64>()?;

@@ -13,9 +13,9 @@ fn cell(shape: Shape) -> (&'static str, &'static [[f64; 2]]) {
     const TRIANGLE: &[[f64; 2]] =
         &[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
     match (shape.dimension, shape.degree) {
-        (1, 1) => ("Polyline", &LINE[..2]),
+        (1, 0 | 1) => ("Polyline", &LINE[..2]),
         (1, _) => ("Edge_3", LINE),
-        (_, 1) => ("Triangle", &TRIANGLE[..3]),
+        (_, 0 | 1) => ("Triangle", &TRIANGLE[..3]),
         _ => ("Triangle_6", TRIANGLE),
     }
 }

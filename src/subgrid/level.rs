@@ -6,32 +6,142 @@
 //! level = min over w of  h / w + (1 - film) z_w - tilt(x_w)
 //! ```
 
-use super::table::{ELEMENT_SHARES, Tables};
+use super::table::{ELEMENT_SHARES, Low, Tables};
 use super::{Ground, Pools};
 use crate::dg::state::{BED, H, Scratch, film_share, higher_modes, load_column, mean, thin_row};
 use crate::element::{Column, Element, ElementKernel, MAX_POINTS};
 use crate::limiters::NEWLY_THIN;
-use crate::physics::DRY_DEPTH;
-use crate::simd::{Lanes, Mask, Real, Row};
+use crate::physics::sources::resistance;
+use crate::physics::{DRY_DEPTH, inverse_depth};
+use crate::simd::{Lanes, Mask, Real, Vec2};
 
 /// An element that moves counts as at least this wet, or its sides would sweep it empty.
 const LEAST_SHARE_IN_MOTION: f64 = 0.3;
-/// A wedge of water carries as much as an even depth of this part of its deepest.
-const WEDGE: f64 = 0.65;
+/// Depths of mean `d` and variance `s^2` convey as much as the even depth `d + UNEVEN s^2 / d`.
+const UNEVEN: f64 = 0.88;
 
-/// `z_w` over the mean bed. The table and the mean bed come from different points, so the floor
-/// makes sure that they agree once the level has reached the summit.
-#[inline(always)]
-fn low_ground<V: Real>(tabulated: V, share: f64, [bed, summit]: [V; 2]) -> V {
-    (tabulated - bed).max((summit - bed).at_least(0.0) * (1.0 - 1.0 / share))
+/// What the heights of a table are put against.
+#[derive(Clone, Copy)]
+pub struct Heights<V> {
+    /// Over the mean bed.
+    pub floor: V,
+    pub summit: V,
+}
+
+impl<V: Real> Heights<V> {
+    #[inline(always)]
+    pub fn of(lanes: Lanes<V>, tables: &Tables, [bed, summit]: [V; 2]) -> Self {
+        Self { floor: lanes.load(&tables.floor) - bed, summit: (summit - bed).at_least(0.0) }
+    }
+
+    /// `1 / w`, and `z_w` over the mean bed. The table and the mean bed may come from different
+    /// points, so a bound makes sure that they agree once the level has reached the summit.
+    #[inline(always)]
+    fn low(self, lanes: Lanes<V>, low: &Low) -> (V, V) {
+        let inverse = lanes.widen(&low.inverse);
+        (inverse, (lanes.widen(&low.ground) + self.floor).max(self.summit - self.summit * inverse))
+    }
+
+    /// The level of a flat pond of this mean depth.
+    #[inline(always)]
+    pub fn flat_level(self, lanes: Lanes<V>, tables: &Tables, depth: V) -> V {
+        let mut level = depth;
+        for low in &tables.lows {
+            let (inverse, ground) = self.low(lanes, low);
+            level = level.min(depth.multiply_add(inverse, ground));
+        }
+        level
+    }
 }
 
 /// The inverse of the formula above, for still water. `heights` are the mean bed and the summit.
 pub fn depth_under(tables: &Tables, lane: usize, heights: [f64; 2], level: f64) -> f64 {
-    let rise = level - heights[0];
-    let lows = tables.lows.iter().zip(ELEMENT_SHARES);
-    lows.map(|(low, share)| share * (rise - low_ground(low.ground.0[lane], share, heights)))
-        .fold(rise.max(0.0), f64::max)
+    let (lanes, rise) = (Lanes { zero: 0.0, first: lane }, level - heights[0]);
+    let lows = tables.lows.iter().map(|low| Heights::of(lanes, tables, heights).low(lanes, low));
+    lows.map(|(inverse, ground)| (rise - ground) / inverse).fold(rise.max(0.0), f64::max)
+}
+
+/// How far a tilt lowers the lowest corner, and raises the highest.
+#[inline(always)]
+pub fn fall_and_rise<V: Real, E: Element>(tilt: Vec2<V>) -> (V, V) {
+    let mut modes = [tilt.x.splat(0.0); MAX_POINTS];
+    (modes[1], modes[2]) = (tilt.x, if E::DIMENSION == 2 { tilt.y } else { modes[0] });
+    let (mut fall, mut rise) = (tilt.x.splat(1e-100), modes[0]);
+    for &value in &E::TO_CORNERS.times(&modes)[..E::SIDES] {
+        (fall, rise) = (fall.max(-value), rise.max(value));
+    }
+    (fall, rise)
+}
+
+/// The water of a thin element, whose level is to be found.
+#[derive(Clone, Copy)]
+pub struct Holding<V> {
+    pub depth: V,
+    pub mean_bed: V,
+    pub film: V,
+    pub tilt: Vec2<V>,
+}
+
+impl<V: Real> Holding<V> {
+    /// Fills `pools`, and returns the share that is wet. The tilt is cut down to lower no corner
+    /// by more than the water's depth. `moves` marks the elements that do, if any may.
+    #[inline(always)]
+    pub fn settle<E: Element>(
+        &mut self,
+        lanes: Lanes<V>,
+        Ground { tables, bed, relief, .. }: Ground,
+        moves: Option<V::Mask>,
+        pools: &mut Pools,
+    ) -> V {
+        let (depth, wet) = (self.depth, self.depth.exceeds(DRY_DEPTH));
+        self.film = wet.select(self.film, lanes.zero);
+        let heights = Heights::of(lanes, tables, [self.mean_bed, lanes.load(&relief.summit)]);
+        let (pond, (fall, rise)) = (-self.film + 1.0, fall_and_rise::<V, E>(self.tilt));
+        let lowest = heights.low(lanes, &tables.lows[0]).1.capped(0.0) * pond;
+        let is_drowned = wet & heights.summit.multiply_add(pond, fall).below(depth);
+
+        let (mut level, mut inverse, mut kept) = (depth, lanes.splat(1.0), lanes.splat(1.0));
+        let (mut middle, mut low, mut variance) = ([lanes.zero; 2], lanes.zero, lanes.zero);
+        if !is_drowned.all() {
+            let (mut lows, mut flat) = ([(lanes.zero, lanes.zero, lanes.zero); ELEMENT_SHARES], depth);
+            for k in 0..ELEMENT_SHARES {
+                let (inverse, mut ground) = heights.low(lanes, &tables.lows[k]);
+                if let Some(moves) = moves {
+                    ground = (moves & inverse.exceeds(1.0 / LEAST_SHARE_IN_MOTION)).select(lanes.zero, ground);
+                }
+                lows[k] = (inverse, ground, ground.multiply_add(pond, depth * inverse));
+                flat = flat.min(lows[k].2);
+            }
+            kept = wet.select(((flat - lowest) / fall).at_least(0.0).capped(1.0), lanes.zero);
+            kept = is_drowned.select(lanes.splat(1.0), kept);
+            self.tilt = self.tilt * kept;
+            for k in (0..ELEMENT_SHARES).rev() {
+                let ((own_inverse, ground, flat), table) = (lows[k], &tables.lows[k]);
+                let at = Vec2::new(lanes.widen(&table.middle[0]), lanes.widen(&table.middle[1]));
+                let tilted = flat - self.tilt.dot(at);
+                let is_lower = tilted.below(level) & !is_drowned;
+                (level, low) = (is_lower.select(tilted, level), is_lower.select(ground, low));
+                inverse = is_lower.select(own_inverse, inverse);
+                variance = is_lower.select(lanes.widen(&table.variance), variance);
+                middle = [is_lower.select(at.x, middle[0]), is_lower.select(at.y, middle[1])];
+            }
+        }
+        let wet_depth = depth * inverse;
+        let deepest = (low.multiply_add(pond, wet_depth) - lowest).at_least(0.0);
+        let slope = Vec2::new(lanes.load(&bed[1]), lanes.load(&bed[E::DIMENSION]) * (E::DIMENSION - 1) as f64);
+        let wedge = slope * pond - self.tilt;
+        let whole = (lanes.widen(&tables.scatter) * pond).multiply_add(pond, wedge.dot(wedge));
+        let variance = inverse.exceeds(1.0).select(variance * pond * pond, whole);
+        let conveying = (variance * inverse_depth(wet_depth)).scale_add(UNEVEN, wet_depth);
+
+        lanes.store(&mut pools.film, self.film);
+        lanes.store(&mut pools.offset, level - depth);
+        lanes.store(&mut pools.deepest, rise.multiply_add(kept, deepest));
+        lanes.store_vec2(&mut pools.middle, Vec2::of(middle));
+        lanes.store(&mut pools.ground, low);
+        lanes.store(&mut pools.resistance, resistance(conveying.min(deepest.max(wet_depth))));
+        inverse.inverse()
+    }
 }
 
 /// The linear modes of a surface, less what follows the ground.
@@ -49,8 +159,7 @@ pub struct FindLevel<'a> {
     pub ground: Ground<'a>,
     /// Comes with the film of the elements that were thin already.
     pub pools: &'a mut Pools,
-    /// The even depth that would carry as much.
-    pub hydraulic_depth: Row,
+    
 }
 
 impl ElementKernel for FindLevel<'_> {
@@ -64,63 +173,18 @@ impl ElementKernel for FindLevel<'_> {
         }
         let (depth, surface) =
             (mean::<V, E>(lanes, state, H), higher_modes::<V, E>(lanes, state, BED));
-        let (bed, wet) = (load_column(lanes, ground.bed, E::MODES), depth.exceeds(DRY_DEPTH));
+        let bed = load_column(lanes, ground.bed, E::MODES);
         let (is_new, mut film) = (mark.exceeds(NEWLY_THIN - 0.5), lanes.load(&pools.film));
         if is_new.any() {
             let roughness = lanes.load(&ground.relief.roughness);
             film = is_new.select(film_share::<V, E>(&surface, &bed, roughness), film);
         }
-        let film = wet.select(film, lanes.zero);
-        let (pond, moves) = (-film + 1.0, lanes.load(ground.carried).exceeds(0.0));
-        let heights = [mean::<V, E>(lanes, state, BED), lanes.load(&ground.relief.summit)];
-
-        let (mut lows, mut levels) =
-            ([lanes.zero; ELEMENT_SHARES.len()], [lanes.zero; ELEMENT_SHARES.len()]);
-        let (mut level, mut lowest) = (depth, lanes.zero);
-        for k in 0..ELEMENT_SHARES.len() {
-            lows[k] =
-                low_ground(lanes.load(&ground.tables.lows[k].ground), ELEMENT_SHARES[k], heights);
-            if ELEMENT_SHARES[k] < LEAST_SHARE_IN_MOTION {
-                lows[k] = moves.select(lanes.zero, lows[k]);
-            }
-            levels[k] = lows[k].multiply_add(pond, depth * (1.0 / ELEMENT_SHARES[k]));
-            (level, lowest) = (level.min(levels[k]), lowest.min(lows[k]));
-        }
-        lowest = lowest * pond;
-
-        // The tilt lowers no corner by more than the water's depth.
+        let film = depth.exceeds(DRY_DEPTH).select(film, lanes.zero);
         let mut tilt = tilt::<V, E>(&surface, &bed, film);
-        let (at_corners, mut fall, mut rise) =
-            (E::TO_CORNERS.times(&tilt), lanes.splat(1e-100), lanes.zero);
-        for &value in &at_corners[..E::SIDES] {
-            (fall, rise) = (fall.max(-value), rise.max(value));
-        }
-        let kept = wet.select(((level - lowest) / fall).capped(1.0), lanes.zero);
-        (tilt[1], tilt[2]) = (tilt[1] * kept, tilt[2] * kept);
-
-        let (mut share, mut middle, mut low) = (lanes.splat(1.0), [lanes.zero; 2], lanes.zero);
-        level = depth;
-        for k in (0..ELEMENT_SHARES.len()).rev() {
-            let [a, b] = lanes.load_vec2(&ground.tables.lows[k].middle).array();
-            let tilted = levels[k] - (tilt[1] * a + tilt[2] * b);
-            let is_lower = tilted.below(level);
-            (level, low) = (level.min(tilted), is_lower.select(lows[k], low));
-            share = is_lower.select(lanes.splat(ELEMENT_SHARES[k]), share);
-            middle = [is_lower.select(a, middle[0]), is_lower.select(b, middle[1])];
-        }
-        let wet_depth = depth / share;
-        let deepest = (low.multiply_add(pond, wet_depth) - lowest).at_least(0.0);
-        lanes.store(
-            &mut self.hydraulic_depth,
-            (deepest * WEDGE).max(wet_depth).min(wet_depth * 1.5),
-        );
-
-        lanes.store(&mut pools.film, film);
-        lanes.store(&mut pools.offset, level - depth);
-        lanes.store(&mut pools.deepest, rise.multiply_add(kept, deepest));
-        lanes.store(&mut pools.middle[0], middle[0]);
-        lanes.store(&mut pools.middle[1], middle[1]);
-        lanes.store(&mut pools.ground, low);
+        let mean_bed = mean::<V, E>(lanes, state, BED);
+        let mut water = Holding { depth, mean_bed, film, tilt: Vec2::new(tilt[1], tilt[2]) };
+        let share = water.settle::<E>(lanes, ground, Some(lanes.load(ground.carried).exceeds(0.0)), pools);
+        (tilt[1], tilt[2]) = (water.tilt.x, water.tilt.y);
         lanes.store(&mut state[thin_row(E::MODES)], thin.select(share, lanes.zero));
         for mode in 1..E::MODES {
             let shape = bed[mode].multiply_add(film, tilt[mode]);

@@ -13,7 +13,10 @@
 //! and `level` finds the level that holds the new volume.
 
 mod faces;
+mod layout;
 mod level;
+mod section;
+mod shares;
 mod surface;
 mod table;
 #[cfg(test)]
@@ -23,6 +26,9 @@ mod traces;
 use bytemuck::{Pod, Zeroable};
 
 pub use faces::join_sides;
+pub use level::{Heights, Holding, fall_and_rise};
+pub use section::{Waterline, Wetted};
+pub use traces::mode_axes;
 
 use crate::Result;
 use crate::dg::bed::{Bed, Relief};
@@ -34,22 +40,27 @@ use crate::field::Field;
 use crate::physics::DRY_DEPTH;
 use crate::problem::Problem;
 use crate::simd::{BLOCK, Row};
+use layout::Layouts;
 use level::FindLevel;
 use surface::ShapeSurface;
-use table::{Layout, Tables};
+use table::Tables;
 use traces::ShoreTraces;
 
 /// The water of a block's thin elements, beyond what the state holds. Heights are from the mean bed.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Pools {
-    film: Row,
+    pub film: Row,
     /// The `level` of the formula less the mean depth: 0 if all is wet, and else negative.
     offset: Row,
     deepest: Row,
     /// The middle of the wet part, as the values of the linear modes there, and its mean ground.
-    middle: [Row; 2],
-    ground: Row,
+    pub middle: [Row; 2],
+    pub ground: Row,
+    /// That of the even depth which would convey as much.
+    pub resistance: Row,
+    /// At degree 0, the time that waves take to cross a narrow stream in it; or 0.
+    pub stream_crossing: Row,
 }
 
 /// The intervals of a state at an instant.
@@ -69,22 +80,21 @@ struct Block {
 pub struct Subgrid<'a> {
     problem: &'a Problem,
     engine: Engine,
-    layout: Layout,
-
+    layouts: Layouts,
     blocks: Vec<Option<Box<Block>>>,
 }
 
 impl<'a> Subgrid<'a> {
     pub fn new(problem: &'a Problem, engine: Engine, blocks: usize) -> Self {
         let blocks = std::iter::repeat_with(|| None).take(blocks).collect();
-        Self { problem, engine, layout: Layout::new(problem.shape), blocks }
+        Self { problem, engine, layouts: Layouts::new(problem.shape, problem.survey.spacing), blocks }
     }
 
     /// A field at the points where an own element's ground is sampled.
     pub fn sample(&self, mesh: &MovingMesh, element: usize, field: &Field) -> Result<Vec<f64>> {
         let frame = mesh.frame(element);
         let (x, y): (Vec<f64>, Vec<f64>) =
-            self.layout.points.iter().map(|&point| mesh.to_user(frame.at(point)).into()).unzip();
+            self.layouts.of(frame).points.iter().map(|&point| mesh.to_user(frame.at(point)).into()).unzip();
         let mut values = vec![0.0; x.len()];
         field.eval_many(&x, &y, 0.0, &mut values);
         match values.iter().position(|value| !value.is_finite()) {
@@ -93,15 +103,21 @@ impl<'a> Subgrid<'a> {
         }
     }
 
-    /// Measures a block's relief at all those points, which its projection only estimates.
+    /// Measures a block's relief at all those points, which its projection only estimates. At
+    /// degree 0 they give its plane too, so that the volume is true to the tables.
     pub fn survey(&self, mesh: &MovingMesh, solution: &mut Solution, block: usize) -> Result<()> {
         if self.problem.bed.constant().is_some() {
             return Ok(());
         }
         for lane in 0..BLOCK {
             let ground = self.sample(mesh, block * BLOCK + lane, &self.problem.bed)?;
+            let layout = self.layouts.of(mesh.frame(block * BLOCK + lane));
+            if solution.shape.degree == 0 {
+                let modes = solution.bed.modes_mut(block).iter_mut();
+                modes.zip(layout.plane(&ground)).for_each(|(mode, value)| mode.0[lane] = value);
+            }
             let (modes, mut summit, mut roughness) = (solution.bed.modes(block), f64::MIN, 0.0_f64);
-            for (height, basis) in ground.into_iter().zip(&self.layout.basis) {
+            for (height, basis) in ground.into_iter().zip(&layout.basis) {
                 let projected: f64 =
                     modes.iter().zip(basis).rev().map(|(mode, basis)| mode.0[lane] * basis).sum();
                 (summit, roughness) = (summit.max(height), roughness.max(height - projected));
@@ -112,8 +128,9 @@ impl<'a> Subgrid<'a> {
         Ok(())
     }
 
+    #[inline]
     fn block(&mut self, block: usize) -> &mut Block {
-        let points = self.layout.segments.len();
+        let points = self.problem.shape.corners() * self.problem.shape.side_points();
         self.blocks[block].get_or_insert_with(|| {
             Box::new(Block {
                 tables: Tables::new(points),
@@ -133,7 +150,7 @@ impl<'a> Subgrid<'a> {
             let lane = missing.trailing_zeros() as usize;
             let ground = self.sample(mesh, block * BLOCK + lane, &self.problem.bed)?;
             if let Some(kept) = &mut self.blocks[block] {
-                kept.tables.fill(&self.layout, lane, &ground);
+                kept.tables.fill(self.layouts.of(mesh.frame(block * BLOCK + lane)), lane, &ground);
                 kept.is_tabulated |= 1 << lane;
             }
             missing &= missing - 1;
@@ -229,7 +246,7 @@ impl<'a> Subgrid<'a> {
         }
     }
 
-    /// Finds the level of the thin elements in `work`, and returns their hydraulic depths.
+    /// Finds the level of the thin elements in `work`, and returns their resistance.
     #[inline]
     pub fn find_level(
         &mut self,
@@ -245,9 +262,8 @@ impl<'a> Subgrid<'a> {
         let Block { tables, pools, .. } = self.block(block);
         let Solution { work, bed, .. } = solution;
         let ground = Ground::of(bed, block, tables);
-        let mut kernel = FindLevel { state: work, ground, pools, hydraulic_depth: Row::ZERO };
-        engine.run(&mut kernel);
-        tabulated.map(|()| kernel.hydraulic_depth)
+        engine.run(&mut FindLevel { state: work, ground, pools });
+        tabulated.map(|()| pools.resistance)
     }
 
     /// Fits the elements in `work` that have `moved` to the ground that they have come to. One that
@@ -269,6 +285,13 @@ impl<'a> Subgrid<'a> {
                 );
             }
         }
+    }
+
+    /// The ground and the water of a block that has been [tabulated](Self::tabulate).
+    #[inline]
+    pub fn parts<'b>(&'b mut self, bed: &'b Bed, block: usize) -> (Ground<'b>, &'b mut Pools) {
+        let Block { tables, pools, .. } = self.block(block);
+        (Ground::of(bed, block, tables), pools)
     }
 
     pub fn pools(&self, block: usize) -> Pools {
@@ -317,11 +340,11 @@ impl<'a> Subgrid<'a> {
 
 /// All that is known of the ground under a block.
 #[derive(Clone, Copy)]
-struct Ground<'a> {
-    tables: &'a Tables,
+pub struct Ground<'a> {
+    pub tables: &'a Tables,
     /// The modes of its projection.
-    bed: &'a [Row],
-    relief: &'a Relief,
+    pub bed: &'a [Row],
+    pub relief: &'a Relief,
     carried: &'a Row,
 }
 

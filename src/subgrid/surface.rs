@@ -56,12 +56,6 @@ pub struct ShapeSurface<'a> {
     pub film: Row,
 }
 
-/// 0 up to the first bound, and 1 from the second.
-#[inline(always)]
-fn ramp<V: Real>(value: V, [low, high]: [f64; 2]) -> V {
-    ((value - low) * (1.0 / (high - low))).at_least(0.0).capped(1.0)
-}
-
 /// A neighbour's water, from the element's own.
 #[derive(Clone, Copy)]
 struct Neighbour<V> {
@@ -134,7 +128,7 @@ impl ShapeSurface<'_> {
                 .select(explained, explained.max(lanes.load(&self.pools.film)));
         }
 
-        let film = ramp(shared / square, FOLLOWS) * ramp(explained, EXPLAINED);
+        let film = (shared / square).ramp(FOLLOWS) * explained.ramp(EXPLAINED);
         let film = film.min(most);
         (film, level - ground * film)
     }
@@ -178,7 +172,7 @@ impl ShapeSurface<'_> {
             .min((up + tiny) / dry_rise);
         let kept = (kept * (1.0 / NEARLY)).capped(1.0);
         // Near a lake's rest, only the flat surface is sure to be stable.
-        let steep = ramp(range * inverse_depth(depth), STEEP);
+        let steep = (range * inverse_depth(depth)).ramp(STEEP);
         kept * steep
     }
 
@@ -219,7 +213,7 @@ impl ShapeSurface<'_> {
         }
         // Where the modes miss the ground, as at a levee, their top may be no top at all.
         let total = lanes.load(self.roughness).below(top * 0.25).select(total, lanes.zero);
-        total * (-ramp(depth / top.at_least(1e-100), SHEET) + 1.0)
+        total * (-(depth / top.at_least(1e-100)).ramp(SHEET) + 1.0)
     }
 
     /// The film at which the element's low end meets the water below it. One that dipped under that

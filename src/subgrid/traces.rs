@@ -7,7 +7,7 @@
 //! that lagged would feed a pond's seiche.
 
 use super::level::tilt;
-use super::table::SIDE_SHARES;
+use super::section::{Waterline, Wetted};
 use super::{Ground, Pools};
 use crate::dg::records::{Trace, block_rows, side_row};
 use crate::dg::state::{
@@ -82,8 +82,9 @@ impl ElementKernel for ShoreTraces<'_> {
             film,
         );
         let (tilts, level) = (E::TO_SIDES.times(&tilt), depth + lanes.load(&pools.offset));
-        let (pond, summit, deepest) =
-            (-film + 1.0, lanes.load(&ground.relief.summit), lanes.load(&pools.deepest));
+        let (pond, floor, deepest) =
+            (-film + 1.0, lanes.load(&ground.tables.floor), lanes.load(&pools.deepest));
+        let (summit, floor) = (lanes.load(&ground.relief.summit) - floor, floor - mean_bed);
         let velocity = mean_discharge::<V, E>(lanes, state) * inverse_depth(depth);
         let moves = lanes.load(ground.carried).exceeds(0.0);
         let frame = self.pose.frame(lanes);
@@ -99,19 +100,12 @@ impl ElementKernel for ShoreTraces<'_> {
             for point in 0..E::ALONG_SIDE.count {
                 let index = side * E::ALONG_SIDE.count + point;
                 let (section, plane) = (&sections[index], level + tilts[index]);
-                let mut over = [plane; SIDE_SHARES.len()];
-                for k in 0..SIDE_SHARES.len() {
-                    over[k] = plane - (lanes.load(&section.lows[k]).min(summit) - mean_bed) * pond;
-                }
-                let mut wetted = over[0] * SIDE_SHARES[0];
-                for k in 1..SIDE_SHARES.len() {
-                    wetted = wetted.max(over[k] * SIDE_SHARES[k]);
-                }
+                let water = Waterline { level: plane - floor * pond, slope: lanes.zero, pond, summit };
+                let Wetted { share, depth: over, .. } = section.wetted(lanes, water);
                 // A dry element gives nothing, however hard its neighbour's current draws.
-                wetted =
-                    depth.exceeds(DRY_DEPTH).select(wetted.min(deepest).at_least(0.0), lanes.zero);
-                let surface = (lanes.load(&section.ground) - mean_bed).multiply_add(film, plane);
-                let bed = surface - (wetted + over[0].capped(0.0));
+                let wetted = depth.exceeds(DRY_DEPTH).select((over * share).min(deepest).at_least(0.0), lanes.zero);
+                let surface = (lanes.widen(&section.ground) + floor).multiply_add(film, plane);
+                let bed = surface - (wetted + over.capped(0.0));
                 for (field, value) in [(H, wetted), (HU, velocity.x), (HV, velocity.y), (BED, bed)]
                 {
                     replace(

@@ -13,7 +13,7 @@ mod visits;
 pub use connections::{BoundaryFace, Connections};
 pub use records::{Entry, FacePack, Record, RecordLanes, Records};
 pub use timetable::{Span, TICKS, Timetable, Wish};
-pub use visits::Sweep;
+pub use visits::{Sweep, pad};
 
 use crate::simd::Row;
 

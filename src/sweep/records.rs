@@ -21,7 +21,7 @@ impl Entry for usize {
 
 /// Where a record starts. Its entries lie [`BLOCK`] apart.
 #[derive(Clone, Copy, Debug)]
-pub struct Record(pub(super) u32);
+pub struct Record(pub u32);
 
 /// The two records of each of eight faces.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +36,7 @@ pub struct Records<'a>(&'a [Cell<f64>]);
 
 impl<'a> Records<'a> {
     #[inline]
-    pub(super) fn new(rows: &'a mut [Row]) -> Self {
+    pub fn new(rows: &'a mut [Row]) -> Self {
         Self(Cell::from_mut(Row::flat_mut(rows)).as_slice_of_cells())
     }
 

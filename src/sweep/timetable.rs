@@ -104,6 +104,8 @@ impl<'a> Timetable<'a> {
     pub fn begin(&mut self, connections: &Connections, wish: impl Fn(usize) -> Wish) {
         self.now = 0;
         self.hastened.clear();
+        self.due.clear();
+        self.due.extend(0..self.ends.len() as u32);
         for block in 0..self.ends.len() {
             self.spans[block] = Span { start: 0, end: 0, wish: wish(block) };
         }

@@ -236,7 +236,7 @@ fn boundary_of(plan: Plan, block: usize, first: u32) -> impl Iterator<Item = Bou
 }
 
 /// Padding lanes stay copies of the last element, so that no kernel needs to mask them.
-fn pad(rows: &mut [Row], last: usize) {
+pub fn pad(rows: &mut [Row], last: usize) {
     for Row(row) in rows {
         let value = row[last];
         row[last..].fill(value);

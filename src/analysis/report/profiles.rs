@@ -50,7 +50,7 @@ impl Frame {
             stored.origin[0] + left + along * (right - left)
         };
         // Both ends of each element, so that jumps show, unless there is no room for them.
-        let parts = (MOST_POINTS / stored.elements).clamp(2, 2 * stored.shape.degree + 1) - 1;
+        let parts = (MOST_POINTS / stored.elements).clamp(2, 2 * stored.shape.modes() - 1) - 1;
         let elements = (0..stored.elements).step_by((2 * stored.elements).div_ceil(MOST_POINTS));
         let points: Vec<(usize, f64)> =
             elements.flat_map(|e| (0..=parts).map(move |i| (e, i as f64 / parts as f64))).collect();

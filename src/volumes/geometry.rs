@@ -1,0 +1,158 @@
+//! The shapes of a block's elements, and what lies beyond their sides.
+
+use bytemuck::Zeroable;
+
+use super::records::{Links, Records};
+use crate::domain::{Frame, Link, Slot, Subdomain};
+use crate::element::Element;
+use crate::problem::{Condition, Problem};
+use crate::simd::{BLOCK, Lanes, Real, Row, Short, Vec2};
+use crate::sweep::Connections;
+
+/// In [`Geometry::beyond`]. Only a neighbour's is positive.
+const NEIGHBOUR: f32 = 1.0;
+const HELD: f32 = 0.0;
+pub const OUTLET: f32 = -1.0;
+pub const WALL: f32 = -2.0;
+
+pub struct Geometry {
+    /// Outward, of unit length. The two at a face are exactly opposite.
+    pub normals: [[Row; 2]; 3],
+    pub lengths: [Row; 3],
+    pub area: Row,
+    pub inverse_area: Row,
+    /// Beyond a wall lies the element itself, and beyond an open side nothing.
+    pub links: [Links; 3],
+    pub beyond: [Short; 3],
+}
+
+/// Of every own block.
+pub fn find(
+    problem: &Problem,
+    subdomain: &Subdomain,
+    connections: &Connections,
+    records: &Records,
+) -> Vec<Geometry> {
+    let (dimension, nothing) = (subdomain.dimension, records.lone(connections.filler[0]));
+    let remote: std::collections::HashMap<_, _> =
+        connections.remote_faces.iter().map(|face| (face.side.0, face.other)).collect();
+    let of_block = |block: usize| {
+        let mut geometry = Geometry {
+            normals: Zeroable::zeroed(),
+            lengths: Zeroable::zeroed(),
+            area: Row::ZERO,
+            inverse_area: Row::ZERO,
+            links: [Links { sides: [0; BLOCK], elements: [0; BLOCK] }; 3],
+            beyond: Zeroable::zeroed(),
+        };
+        for lane in 0..BLOCK {
+            let element = block * BLOCK + lane.min(subdomain.filled(block) - 1);
+            let corners = subdomain.given_corners(element).map(Vec2::of);
+            let frame = Frame::through(corners);
+            geometry.area.0[lane] = frame.area(dimension);
+            geometry.inverse_area.0[lane] = frame.area(dimension).recip();
+            for side in 0..=dimension {
+                let normal = match dimension {
+                    1 => frame.normals(1)[side],
+                    _ => (corners[(side + 1) % 3] - corners[side]).right(),
+                };
+                let lanes = Lanes { zero: 0.0, first: lane };
+                lanes.store_vec2(&mut geometry.normals[side], normal * normal.length().recip());
+                geometry.lengths[side].0[lane] = normal.length();
+                let (starts, kind) = match subdomain.links[element][side] {
+                    Link::Own(other) => (records.own(other.block(), other.corner(), other.lane()), NEIGHBOUR),
+                    Link::Remote { .. } => (records.lone(remote[&Slot::new(element, side).0]), NEIGHBOUR),
+                    Link::Boundary(index) => match problem.boundaries[usize::from(index)].condition {
+                        Condition::Wall => (records.own(block, side, lane), WALL),
+                        Condition::Transmissive => (nothing, OUTLET),
+                        _ => (nothing, HELD),
+                    },
+                };
+                let links = &mut geometry.links[side];
+                [links.sides[lane], links.elements[lane]] = starts.map(|start| start as u32);
+                geometry.beyond[side].0[lane] = kind;
+            }
+        }
+        geometry
+    };
+    (0..subdomain.own_blocks()).map(of_block).collect()
+}
+
+/// The linear modes at a corner.
+#[inline(always)]
+fn at_corner<E: Element>(corner: usize) -> [f64; 2] {
+    [E::TO_CORNERS.entry(corner, 1), E::TO_CORNERS.entry(corner, 2)]
+}
+
+#[inline(always)]
+fn ends<E: Element>(side: usize) -> [[f64; 2]; 2] {
+    [at_corner::<E>(side), at_corner::<E>((side + E::DIMENSION - 1) % 3)]
+}
+
+/// The linear modes at the middle of a side.
+#[inline(always)]
+pub fn middle<E: Element>(side: usize) -> [f64; 2] {
+    let [from, to] = ends::<E>(side);
+    [0.5 * (from[0] + to[0]), 0.5 * (from[1] + to[1])]
+}
+
+#[inline(always)]
+fn combine<V: Real>(slope: Vec2<V>, [a, b]: [f64; 2]) -> V {
+    match (a == 0.0, b == 0.0) {
+        (true, _) => slope.y * b,
+        (_, true) => slope.x * a,
+        _ => slope.x.scale_add(a, slope.y * b),
+    }
+}
+
+/// What these linear modes add at the middle of a side.
+#[inline(always)]
+pub fn at_side<V: Real, E: Element>(slope: Vec2<V>, side: usize) -> V {
+    combine(slope, middle::<E>(side))
+}
+
+/// And from one of its ends to the other.
+#[inline(always)]
+pub fn along_side<V: Real, E: Element>(slope: Vec2<V>, side: usize) -> V {
+    let [from, to] = ends::<E>(side);
+    combine(slope, [to[0] - from[0], to[1] - from[1]])
+}
+
+/// The linear modes of a bed.
+#[inline(always)]
+pub fn slope<V: Real, E: Element>(lanes: Lanes<V>, modes: &[Row]) -> Vec2<V> {
+    Vec2::new(lanes.load(&modes[1]), if E::DIMENSION == 1 { lanes.zero } else { lanes.load(&modes[2]) })
+}
+
+impl Geometry {
+    /// Times the length.
+    #[inline(always)]
+    pub fn normal<V: Real>(&self, lanes: Lanes<V>, side: usize) -> Vec2<V> {
+        lanes.load_vec2(&self.normals[side]) * lanes.load(&self.lengths[side])
+    }
+
+    /// With its first corner at the origin.
+    #[inline(always)]
+    pub fn frame<V: Real, E: Element>(&self, lanes: Lanes<V>) -> Frame<V> {
+        let none = Vec2::new(lanes.zero, lanes.zero);
+        let edges = match E::DIMENSION {
+            1 => [Vec2::new(lanes.load(&self.area), lanes.zero), none],
+            _ => [-self.normal(lanes, 0).right(), self.normal(lanes, 2).right()],
+        };
+        Frame { corner: none, edges }
+    }
+
+    /// The gradient of each linear mode, by Green's theorem.
+    #[inline(always)]
+    pub fn mode_gradients<V: Real, E: Element>(&self, lanes: Lanes<V>) -> [Vec2<V>; 2] {
+        let mut sums = [Vec2::new(lanes.splat(-0.0), lanes.splat(-0.0)); 2];
+        for side in 0..E::SIDES {
+            for mode in 0..E::DIMENSION {
+                if middle::<E>(side)[mode] != 0.0 {
+                    sums[mode] = self.normal(lanes, side).multiply_add(lanes.splat(middle::<E>(side)[mode]), sums[mode]);
+                }
+            }
+        }
+        [sums[0] * lanes.load(&self.inverse_area), sums[1] * lanes.load(&self.inverse_area)]
+    }
+}
