@@ -18,6 +18,13 @@ pub struct Problem {
     pub end: f64,
 }
 
+impl Problem {
+    /// Whether outputs need more of the bed than the elements hold.
+    pub fn is_drawn_over_terrain(&self) -> bool {
+        self.shape.degree == 0 && !self.survey.is_faceted
+    }
+}
+
 /// How finely the bed is known.
 #[derive(Clone, Copy, Debug)]
 pub struct Survey {

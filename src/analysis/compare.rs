@@ -9,7 +9,7 @@ use super::solution::Solution;
 use crate::mesh::geometry::{Point, between, plus, scaled, turn};
 use crate::output::measures::error_points;
 use crate::output::summary::Norms;
-use crate::store::stored::water_at;
+
 use crate::{Error, Result};
 
 /// A point on a side is moved this far into its element. Otherwise the reference could answer
@@ -60,7 +60,7 @@ fn difference(run: &Solution, reference: &Solution) -> Option<Difference> {
                 continue;
             };
             shared += weight;
-            let own = water_at(polynomials, run.shape, [r, s]);
+            let own = run.drawing.water(polynomials, &[a, b, c], [r, s]);
             for ((_, value), norms) in columns.iter().zip(&mut norms) {
                 let gap = (value(&own) - value(&other)).abs();
                 (norms.l1, norms.linf) = (norms.l1 + weight * gap, norms.linf.max(gap));

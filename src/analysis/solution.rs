@@ -6,7 +6,8 @@ use super::grid::bounds;
 use crate::element::{Shape, Water};
 use crate::mesh::geometry::{Bounds, Point, minus, plus};
 use crate::mesh::locate::Locator;
-use crate::store::stored::{Snapshot, Stored, periodic_shifts, water_at};
+use crate::store::drawing::Drawing;
+use crate::store::stored::{Snapshot, Stored, periodic_shifts};
 use crate::{Error, Result};
 
 pub struct Solution {
@@ -14,6 +15,7 @@ pub struct Solution {
     pub origin: Point,
     pub epsg: Option<u16>,
     pub snapshot: Snapshot,
+    pub drawing: Drawing,
     /// Of the domain, in the user's coordinates.
     pub bounds: Bounds,
     shifts: Vec<Point>,
@@ -38,7 +40,7 @@ impl Solution {
             Some(time) => index_of(&stored.times, time).map_err(|e| e.at(folder.display()))?,
             None => stored.times.len() - 1,
         };
-        let snapshot = stored.snapshot(index)?;
+        let (snapshot, drawing) = (stored.snapshot(index)?, stored.drawing()?);
         // A periodic mesh may have slid out of its domain on one side, and left a gap on the other.
         let bounds = match stored.periods.is_empty() {
             true => bounds(&snapshot.corners, stored.origin),
@@ -47,7 +49,7 @@ impl Solution {
         let shifts = periodic_shifts(&stored.periods);
         let Stored { shape, origin, epsg, .. } = stored;
         let locator = Locator::new(shape.dimension, snapshot.corners.clone());
-        Ok(Self { shape, origin, epsg, snapshot, bounds, shifts, locator })
+        Ok(Self { shape, origin, epsg, snapshot, drawing, bounds, shifts, locator })
     }
 
     /// The water at a point in the user's coordinates; nothing outside the domain.
@@ -56,7 +58,7 @@ impl Solution {
         let (element, point) = shifts
             .iter()
             .find_map(|&shift| self.locator.find(plus(minus(place, self.origin), shift)))?;
-        Some(water_at(&self.snapshot.polynomials[element], self.shape, point))
+        Some(self.snapshot.water(&self.drawing, element, point))
     }
 }
 

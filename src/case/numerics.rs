@@ -12,7 +12,9 @@ use crate::field::Field;
 use crate::problem::Motion;
 
 fn needs_polynomials(places: &Places, key: &str, value: &str) -> Error {
-    places.error(key, format!("is \"{value}\", which degree 0 does not have")).mend("remove the key, or set `scheme.degree` to 1 or more")
+    places
+        .error(key, format!("is \"{value}\", which degree 0 does not have"))
+        .mend("remove the key, or set `scheme.degree` to 1 or more")
 }
 
 impl Reader {
@@ -37,7 +39,7 @@ impl Reader {
             "scheme.degree",
             Some(degree as f64),
             |degree| degree <= 3.0,
- "0, 1, 2 or 3",
+            "0, 1, 2 or 3",
         )?;
         places.require("scheme.tvb_m", scheme.tvb_m, |m| m >= 0.0, "0 or more")?;
         places.require(
@@ -49,7 +51,10 @@ impl Reader {
         match (scheme.preset, scheme.variables) {
             (Preset::Paper, _) if !(1..=2).contains(&degree) => {
                 return Err(places
-                    .error("scheme.degree", format!("is {degree}, but the paper's scheme has degrees 1 and 2"))
+                    .error(
+                        "scheme.degree",
+                        format!("is {degree}, but the paper's scheme has degrees 1 and 2"),
+                    )
                     .mend("change the degree, or remove `scheme.preset`"));
             }
             (Preset::Default, Some(Variables::H)) => {
@@ -66,7 +71,8 @@ impl Reader {
             ("scheme.limiter", "tvb", scheme.limiter == Some(file::Limiter::Tvb)),
             ("scheme.flux", "lax-friedrichs", scheme.flux == Some(file::Flux::LaxFriedrichs)),
         ];
-        if let Some((key, value, _)) = of_polynomials.iter().find(|choice| choice.2 && degree == 0) {
+        if let Some((key, value, _)) = of_polynomials.iter().find(|choice| choice.2 && degree == 0)
+        {
             return Err(needs_polynomials(places, key, value));
         }
         if scheme.cfl.is_some_and(|cfl| cfl > 1.0) {
@@ -102,8 +108,10 @@ impl Reader {
         )?;
         match motion.mode {
             Mode::Fixed => Ok(Motion::Fixed),
-            Mode::Prescribed if shape.degree == 0 => Err(needs_polynomials(&self.places, "motion.mode", "prescribed")),
- Mode::Prescribed => self.prescribed(motion).map(Motion::Prescribed),
+            Mode::Prescribed if shape.degree == 0 => {
+                Err(needs_polynomials(&self.places, "motion.mode", "prescribed"))
+            }
+            Mode::Prescribed => self.prescribed(motion).map(Motion::Prescribed),
             Mode::Adaptive => {
                 if !self.places.is_given("motion.mode")
                     && (motion.x.is_some() || motion.y.is_some())
@@ -111,9 +119,9 @@ impl Reader {
                     self.warn("motion", "`motion.x` and `motion.y` are unused unless `motion.mode` is \"prescribed\"");
                 }
                 Ok(match shape.degree {
- 0 => Motion::Fixed,
- _ => Motion::Adaptive(preset::adaptation(motion, preset, shape)),
- })
+                    0 => Motion::Fixed,
+                    _ => Motion::Adaptive(preset::adaptation(motion, preset, shape)),
+                })
             }
         }
     }

@@ -59,7 +59,7 @@ pub fn scheme(given: &file::Scheme, stepping: Option<file::Stepping>, shape: Sha
 fn courant_unit(preset: Preset, shape: Shape) -> f64 {
     match preset {
         Preset::Default if shape.degree == 0 => [1.0, 0.6][shape.dimension - 1],
- Preset::Default => [0.39, 0.32][shape.dimension - 1],
+        Preset::Default => [0.39, 0.32][shape.dimension - 1],
         Preset::Paper => 1.0,
     }
 }
@@ -67,7 +67,7 @@ fn courant_unit(preset: Preset, shape: Shape) -> f64 {
 /// About 90 % of the stable limit; the paper's own numbers for its scheme.
 fn courant_number(preset: Preset, Shape { dimension, degree }: Shape) -> f64 {
     let by_degree = match (preset, dimension) {
- _ if degree == 0 => return 0.9,
+        _ if degree == 0 => return 0.9,
         (Preset::Default, 1) => [0.85, 0.45, 0.28],
         (Preset::Default, _) => [0.95, 0.56, 0.36],
         (Preset::Paper, 1) => [0.3, 0.18, 0.1],

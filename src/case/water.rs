@@ -8,7 +8,7 @@ use crate::element::{QUANTITIES, Quantity};
 use crate::error::Result;
 use crate::field::{Field, Source, Tin};
 use crate::formats::MeshFile;
-use crate::problem::{Survey, Flow, Height, Inflow, Initial, Physics};
+use crate::problem::{Flow, Height, Inflow, Initial, Physics, Survey};
 
 const ELEVATION: &str = "bed.elevation";
 const MOST_INFLOWS: usize = 10_000;
@@ -36,7 +36,8 @@ impl Reader {
     pub(super) fn survey(&self, given: &file::Bed, bed: &Field) -> Result<Survey> {
         self.places.positive("bed.resolution", given.resolution)?;
         let (cell, anchor) = bed.finest_cell().unzip();
-        let is_mesh = matches!(&given.elevation, Either::Short(Scalar::Formula(text)) if text == "mesh");
+        let is_mesh =
+            matches!(&given.elevation, Either::Short(Scalar::Formula(text)) if text == "mesh");
         Ok(Survey {
             spacing: given.resolution.or(cell),
             anchor: anchor.unwrap_or_default(),

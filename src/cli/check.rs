@@ -6,7 +6,7 @@ use crate::Result;
 use crate::case::Case;
 use crate::mesh::geometry::{rounded, show};
 use crate::parallel::runtime;
-use crate::problem::{Condition, Motion};
+use crate::problem::{Condition, Integrator, Motion};
 use crate::simulation::Forecast;
 use crate::stepping::Bottleneck;
 
@@ -28,8 +28,19 @@ pub fn run(args: Args) -> Result<()> {
     let mut rows = setting(&case, &forecast);
     rows.extend(cost(&case, &forecast, comm.size()));
     let table: String = rows.iter().map(|(name, value)| format!("  {name:<17}{value}\n")).collect();
-    let text = format!("{}: no mistakes found\n{table}", case.title);
+    let text = format!("{}: no mistakes found\n{table}{}", case.title, hint(&case, &forecast));
     comm.on_root(|| super::print(&format!("{text}Next: shoalmesh run {}\n", args.case.typed())))
+}
+
+fn hint(case: &Case, Forecast { start, is_ruled_by_friction, .. }: &Forecast) -> String {
+    let reason = match case.problem.scheme.integrator {
+        Integrator::OneStep if start.wet_area < 0.5 * start.area => "most of the ground is dry",
+        Integrator::OneStep if *is_ruled_by_friction => "friction rules this flow",
+        _ => return String::new(),
+    };
+    format!(
+        "Hint: {reason}, so `scheme.degree = 0` should be about as accurate, and several times faster\n"
+    )
 }
 
 fn warning(bottleneck: &Bottleneck, dimension: usize) -> String {
@@ -81,14 +92,19 @@ fn setting(case: &Case, forecast: &Forecast) -> Vec<(&'static str, String)> {
 
 fn cost(case: &Case, forecast: &Forecast, ranks: usize) -> Vec<(&'static str, String)> {
     let end = number(case.problem.end);
-    let steps = match forecast.start.wet_area > 0.0 {
-        true => format!("about {} to t = {end} s, at that time step", number(forecast.steps)),
-        false => "not known: all is dry at the start".to_owned(),
+    let steps = match forecast.flood_step {
+        Some(step) => format!(
+            "about {} of {} s to t = {end} s, a guess from the water that will come in",
+            number((case.problem.end / step).ceil()),
+            number(step)
+        ),
+        None => format!("about {} to t = {end} s, at that time step", number(forecast.steps)),
     };
     let (memory, disk) = (bytes(forecast.memory_bytes), bytes(forecast.disk_bytes));
     let mut rows = vec![
         ("first time step", format!("{} s", number(forecast.time_step.min(case.problem.end)))),
         ("steps", steps),
+        ("element updates", format!("about {}", number(forecast.element_updates.ceil()))),
         ("memory", format!("about {memory} on {}", count(ranks, "rank"))),
         ("disk", format!("about {disk}, with {}", count(forecast.snapshots, "snapshot"))),
     ];

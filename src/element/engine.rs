@@ -10,6 +10,8 @@ pub trait ElementKernel: Sized {
     /// As [`Kernel::WIDE`], on triangles. It is for what the default scheme does in open water.
     const WIDE: bool = false;
 
+    const SINGLE: bool = false;
+
     fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>);
 
     /// As a method of the kernel, this is compiled apart from other kernels, and so in parallel.
@@ -57,6 +59,7 @@ struct On<'a, K, E>(&'a mut K, PhantomData<E>);
 
 impl<K: ElementKernel, E: Element> Kernel for On<'_, K, E> {
     const WIDE: bool = K::WIDE && E::DIMENSION == 2;
+    const SINGLE: bool = K::SINGLE;
 
     #[inline(always)]
     fn run<V: Real>(&mut self, lanes: Lanes<V>) {

@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::Lattice;
 use super::basis::{self, MAX_MODES};
+use crate::physics::DRY_DEPTH;
 
 /// The kind of element that a run uses throughout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,8 +96,9 @@ impl Shore {
 }
 
 impl Polynomials {
-    /// The values at a reference point.
-    pub fn at(&self, shape: Shape, point: [f64; 2]) -> Water {
+    /// The values at a reference point. A thin element's water lies over this `ground`, unless it is NaN.
+    #[inline]
+    pub fn over(&self, shape: Shape, point: [f64; 2], ground: f64) -> Water {
         let basis = basis::values(shape.dimension, point);
         // Highest modes first, so that small terms add up before they meet the mean.
         let value = |modes: &[f64]| -> f64 {
@@ -110,12 +112,20 @@ impl Polynomials {
                 self.fields.each_ref().map(|field| value(&field[..shape.modes()]));
             return Water { h, hu, hv, bed };
         };
-        let ground = Shore::lattice(shape.dimension).interpolate(&shore.ground, point);
-        let depth = value(&shore.plane[..=shape.dimension]) - (1.0 - shore.film) * ground;
-        let (h, [mean, hu, hv, _]) = (depth.min(shore.deepest), self.fields.map(|field| field[0]));
+        let (mean, linear) = (self.fields[0][0], ..=shape.dimension);
+        let (ground, deepest) = match ground.is_finite() && mean > DRY_DEPTH {
+            true => (ground, f64::INFINITY),
+            false if ground.is_finite() => (ground, 0.0),
+            false => {
+                (Shore::lattice(shape.dimension).interpolate(&shore.ground, point), shore.deepest)
+            }
+        };
+        let depth = value(&shore.plane[linear]) - (1.0 - shore.film) * ground;
+        let h = depth.min(deepest);
         if h <= 0.0 || mean <= 0.0 {
             return Water { bed: ground, ..Water::default() };
         }
-        Water { h, hu: hu * (h / mean), hv: hv * (h / mean), bed: ground + (depth - h) }
+        let [hu, hv] = [1, 2].map(|field| value(&self.fields[field][linear]) * (h / mean));
+        Water { h, hu, hv, bed: ground + (depth - h) }
     }
 }

@@ -62,8 +62,8 @@ impl Rule {
         }
         // Dunavant's rules of degree 2, 4 and 6.
         match degree {
- 0 => Self::centre(2),
- 1 => Self::EMPTY.with_rotations(1.0 / 6.0, 1.0 / 6.0, 1.0 / 3.0),
+            0 => Self::centre(2),
+            1 => Self::EMPTY.with_rotations(1.0 / 6.0, 1.0 / 6.0, 1.0 / 3.0),
             2 => Self::EMPTY
                 .with_rotations(0.4459484909159649, 0.4459484909159649, 0.22338158967801147)
                 .with_rotations(0.09157621350977074, 0.09157621350977074, 0.10995174365532187),

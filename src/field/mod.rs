@@ -160,7 +160,9 @@ impl Field {
     pub fn finest_cell(&self) -> Option<(f64, Point)> {
         match &self.0.source {
             Source::Grid(grid) => Some(grid.cell()),
-            _ => self.parts().iter().filter_map(Self::finest_cell).min_by(|a, b| a.0.total_cmp(&b.0)),
+            _ => {
+                self.parts().iter().filter_map(Self::finest_cell).min_by(|a, b| a.0.total_cmp(&b.0))
+            }
         }
     }
 

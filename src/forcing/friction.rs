@@ -61,7 +61,7 @@ impl ElementKernel for ExplicitFriction<'_> {
                 curvature = velocity.multiply_add(velocity.length() * root * weight, curvature);
             }
         }
-        
+
         let drag = manning * manning * self.gravity;
         let implicit = implicit_share(stiffness * drag * self.euler_step);
         let thin = is_thin::<V, E>(lanes, state);
@@ -105,9 +105,11 @@ impl ElementKernel for ImplicitFriction<'_> {
         let mut losses = [E::TO_VOLUME.times(&discharge[0]), E::TO_VOLUME.times(&discharge[1])];
         for point in 0..E::VOLUME.count {
             let flow = Vec2::new(losses[0][point], losses[1][point]);
-            let loss =
-                friction_factor(resistance(depth[point]), flow.length() * inverse_depth(depth[point]), drag)
-                    - 1.0;
+            let loss = friction_factor(
+                resistance(depth[point]),
+                flow.length() * inverse_depth(depth[point]),
+                drag,
+            ) - 1.0;
             (losses[0][point], losses[1][point]) = (flow.x * loss, flow.y * loss);
         }
         for axis in 0..E::DIMENSION {

@@ -6,7 +6,7 @@ mod positivity;
 mod tests;
 pub mod tvb;
 
-pub use positivity::{lane_bits, Findings, NEWLY_THIN};
+pub use positivity::{Findings, NEWLY_THIN, lane_bits};
 
 use crate::dg::Solution;
 use crate::domain::BlockAt;

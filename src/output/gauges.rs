@@ -12,8 +12,9 @@ use crate::mesh::geometry::{plus, rounded};
 use crate::parallel::Comm;
 use crate::stepping::{Solver, View, Witness};
 use crate::store::disk::{self, cannot_write};
+use crate::store::drawing::Drawing;
 use crate::store::layout::{GAUGE_COLUMNS, GAUGES};
-use crate::store::stored::{periodic_shifts, water_at};
+use crate::store::stored::periodic_shifts;
 use crate::{Error, Result};
 
 const STEPS_BETWEEN_MERGES: usize = 256;
@@ -24,6 +25,7 @@ pub struct Gauges<'a> {
     case: &'a Case,
     path: PathBuf,
     search: GaugeSearch,
+    drawing: Drawing,
     /// When all blocks met, from the last merge on, and the readings from then on.
     times: Vec<f64>,
     readings: Vec<Reading>,
@@ -42,6 +44,7 @@ impl<'a> Gauges<'a> {
         let points = shifts.flat_map(|by| case.output.gauges.iter().map(move |g| plus(g.at, by)));
         let mut gauges = Self {
             search: GaugeSearch::new(case.problem.shape.dimension, points, solver),
+            drawing: Drawing::of_run(&case.problem, solver.origin()),
             written_until: if kept { solver.time() } else { solver.time().next_down() },
             times: Vec::new(),
             readings: Vec::new(),
@@ -68,9 +71,9 @@ impl<'a> Gauges<'a> {
     }
 
     fn read(&mut self, view: View, counts: &dyn Fn(usize) -> bool) {
-        let (shape, count) = (self.case.problem.shape, self.case.output.gauges.len());
+        let count = self.case.output.gauges.len();
         self.search.find_all(view, counts, |point, element, at| {
-            let water = water_at(&view.polynomials(element), shape, at);
+            let water = self.drawing.water(&view.polynomials(element), &view.corners(element), at);
             let (gauge, order) =
                 ((point % count) as u64, [(point / count) as u32, view.ids()[element]]);
             let values = [water.eta(), water.h, water.hu, water.hv];

@@ -17,6 +17,7 @@ use crate::parallel::Comm;
 use crate::physics::DRY_DEPTH;
 use crate::stepping::{Solver, View, Witness};
 use crate::store::disk;
+use crate::store::drawing::Drawing;
 use crate::store::layout::MAPS;
 use crate::{Error, Result};
 
@@ -31,6 +32,9 @@ pub struct MapGrid {
     /// Columns and rows.
     pub size: [usize; 2],
 }
+
+/// A cell within an element: its place in the tiles, its reference point, and the ground there.
+type Cell = (usize, [f64; 2], f64);
 
 impl MapGrid {
     pub fn covering(mesh: &Mesh, cell: f64) -> Result<Self> {
@@ -58,9 +62,9 @@ impl MapGrid {
     /// Appends each cell whose centre is in the element, with its reference point.
     fn push_cells(
         &self,
-        dimension: usize,
+        (dimension, drawing): (usize, &Drawing),
         corners: &[[f64; 2]; 3],
-        cells: &mut Vec<(usize, [f64; 2])>,
+        cells: &mut Vec<Cell>,
     ) {
         let (Bounds { low, high }, per_metre) = (Bounds::around(*corners), self.cell.recip());
         let [columns, rows] = [0, 1].map(|axis| {
@@ -74,7 +78,7 @@ impl MapGrid {
             for column in columns.clone() {
                 let at = reference_point(dimension, corners, [centre(0, column), centre(1, row)]);
                 if contains(dimension, at) {
-                    cells.push((self.index(column, row), at));
+                    cells.push((self.index(column, row), at, drawing.ground(corners, at)));
                 }
             }
         }
@@ -88,13 +92,14 @@ struct Cover {
     seen: (u64, f64),
     /// Empty until the mesh has stood for a step.
     starts: Vec<usize>,
-    cells: Vec<(usize, [f64; 2])>,
+    cells: Vec<Cell>,
 }
 
 pub struct Maps<'a> {
     comm: &'a Comm,
     case: &'a Case,
     grid: MapGrid,
+    drawing: Drawing,
     wet_depth: f64,
     tiles: Tiles,
     cover: Cover,
@@ -116,14 +121,15 @@ impl<'a> Maps<'a> {
     pub fn new(
         comm: &'a Comm,
         case: &'a Case,
-        grid: MapGrid,
+        (grid, origin): (MapGrid, [f64; 2]),
         wet_depth: f64,
         packed: &[f64],
     ) -> Self {
         let count = grid.size.iter().map(|cells| cells.div_ceil(TILE_SIDE)).product();
         let mut tiles = Tiles::new(count);
         tiles.merge(packed);
-        Self { comm, case, grid, wet_depth, tiles, cover: Cover::default() }
+        let drawing = Drawing::of_run(&case.problem, origin);
+        Self { comm, case, grid, drawing, wet_depth, tiles, cover: Cover::default() }
     }
 
     /// Call it at the start and after each step.
@@ -137,7 +143,7 @@ impl<'a> Maps<'a> {
             cover.starts.push(0);
             for element in 0..view.ids().len() {
                 self.grid.push_cells(
-                    self.case.problem.shape.dimension,
+                    (self.case.problem.shape.dimension, &self.drawing),
                     &view.corners(element),
                     &mut cover.cells,
                 );
@@ -163,7 +169,11 @@ impl<'a> Maps<'a> {
         for element in elements.filter(|&element| dry_too || view.mean_depth(element) > DRY_DEPTH) {
             let cells = if cover.starts.is_empty() {
                 cover.cells.clear();
-                self.grid.push_cells(dimension, &view.corners(element), &mut cover.cells);
+                self.grid.push_cells(
+                    (dimension, &self.drawing),
+                    &view.corners(element),
+                    &mut cover.cells,
+                );
                 &cover.cells
             } else {
                 &cover.cells[cover.starts[element]..cover.starts[element + 1]]
@@ -175,15 +185,19 @@ impl<'a> Maps<'a> {
         self.cover = cover;
     }
 
-    fn observe_element(&mut self, view: View, element: usize, cells: &[(usize, [f64; 2])]) {
+    fn observe_element(&mut self, view: View, element: usize, cells: &[Cell]) {
         let (polynomials, mean_depth) = (view.polynomials(element), view.mean_depth(element));
-        for &(cell, at) in cells {
-            let water = polynomials.at(self.case.problem.shape, at);
+        for &(cell, at, ground) in cells {
+            let water = polynomials.over(self.case.problem.shape, at, ground);
             let mut now = UNSEEN;
             now[0] = water.h.max(0.0);
             if water.h >= self.wet_depth {
                 // Where the depth dips towards zero inside an element, the discharge need not.
-                let depth = water.h.max(0.2 * mean_depth);
+                let depth = if polynomials.shore.is_some() {
+                    water.h
+                } else {
+                    water.h.max(0.2 * mean_depth)
+                };
                 let speed_squared = (water.hu * water.hu + water.hv * water.hv) / (depth * depth);
                 now = [water.h, water.eta(), speed_squared, -view.time];
             }

@@ -10,6 +10,7 @@ use crate::field::Field;
 use crate::mesh::geometry::turn;
 use crate::parallel::{Comm, ExactSum};
 use crate::stepping::Solver;
+use crate::store::drawing::Drawing;
 use crate::store::hash::{hash_row, join_hashes};
 
 const ERROR_POINTS: usize = 21;
@@ -48,7 +49,8 @@ fn own_error(
     exact: &Field,
     time: f64,
 ) -> Result<([ExactSum; 2], f64)> {
-    let points = error_points(shape.dimension);
+    let (points, drawing) =
+        (error_points(shape.dimension), Drawing::of_run(solver.problem(), solver.origin()));
     let (mut sums, mut largest) = ([ExactSum::default(); 2], 0.0_f64);
     for element in 0..solver.ids().len() {
         let places: [_; ERROR_POINTS] =
@@ -58,13 +60,14 @@ fn own_error(
         if let Some(bad) = truths.iter().position(|truth| !truth.is_finite()) {
             return Err(exact.not_finite(places[bad], time));
         }
-        let polynomials = solver.polynomials(element);
+        let (polynomials, corners) = (solver.polynomials(element), solver.corners(element));
         let mut total = 0.0;
         for (&point, truth) in points.iter().zip(truths) {
-            let error = (value(&polynomials.at(shape, point)) - truth).abs();
+            let water = polynomials.over(shape, point, drawing.ground(&corners, point));
+            let error = (value(&water) - truth).abs();
             (total, largest) = (total + error, largest.max(error));
         }
-        let [a, b, c] = solver.corners(element);
+        let [a, b, c] = corners;
         let size = match shape.dimension {
             1 => b[0] - a[0],
             _ => 0.5 * turn(a, b, c),

@@ -54,7 +54,8 @@ impl<'a> Recorder<'a> {
         let solution = Solution::open(comm, folder.path(), case, solver, record.last_snapshot)?;
         let open_gauges = || Gauges::open(comm, folder.path(), case, solver);
         let gauges = (!case.output.gauges.is_empty()).then(open_gauges).transpose()?;
-        let mut maps = grid.map(|grid| Maps::new(comm, case, grid, record.wet_depth, &maps));
+        let mut maps = grid
+            .map(|grid| Maps::new(comm, case, (grid, solver.origin()), record.wet_depth, &maps));
         maps.iter_mut().for_each(|maps| maps.observe(solver));
         let mut recorder =
             Self { comm, folder, solution, gauges, maps, record, seconds_in_steps: 0.0 };

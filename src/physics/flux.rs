@@ -147,6 +147,43 @@ pub fn hllc<V: Real>(
     }
 }
 
+/// [`hllc`] for an edge at rest, from the `jump` of the level instead of the beds. It keeps its digits
+/// where that jump is far less than the depths, and turning the edge round turns the mass flux
+/// round exactly. Returns the mass, the normal momentum for each side, and the tangential.
+#[inline(always)]
+pub fn hllc_by_levels<V: Real>(
+    left: Side<V>,
+    right: Side<V>,
+    jump: V,
+    gravity: f64,
+) -> (V, [V; 2], V) {
+    let zero = jump.splat(0.0);
+    let top = (left.depth + jump.max(zero)).min(right.depth - jump.min(zero));
+    let jump = jump.min(top).max(-top);
+    let depths = [top - jump.max(zero), top + jump.min(zero)];
+    let celerities = [(depths[0] * gravity).sqrt(), (depths[1] * gravity).sqrt()];
+    let leftward = (celerities[0] - left.normal).max(celerities[1] - right.normal).max(zero);
+    let rightward = (celerities[0] + left.normal).max(celerities[1] + right.normal).max(zero);
+    let spread = (leftward + rightward).at_least(V::TINY).inverse();
+    let (shares, diffusion) =
+        ([rightward * spread, leftward * spread], leftward * rightward * spread);
+    let flows = [depths[0] * left.normal, depths[1] * right.normal];
+    let carried = [shares[0] * flows[0], shares[1] * flows[1]];
+    let mass = (carried[0] + carried[1]) - diffusion * jump;
+    let pressure_jump = jump * (depths[0] + depths[1]) * (0.5 * gravity);
+    let spreading = diffusion.multiply_add(flows[0] - flows[1], shares[1] * pressure_jump);
+    let normal =
+        carried[0].multiply_add(left.normal, carried[1].multiply_add(right.normal, spreading));
+    let hidden = [left.depth - depths[0], right.depth - depths[1]];
+    let pushes = [hidden[0] * left.normal.max(zero), hidden[1] * right.normal.min(zero)];
+    let inverse = inverse_depth(hidden[1].below(hidden[0]).select(left.depth, right.depth));
+    let normal = [
+        (pushes[0] * pushes[0]).multiply_add(inverse, normal),
+        (pushes[1] * pushes[1]).multiply_add(inverse, normal - pressure_jump),
+    ];
+    (mass, normal, mass * mass.exceeds(0.0).select(left.tangential, right.tangential))
+}
+
 /// How much of each side's depth a step, or an `opening` under 1, closes off; less a tenth of it.
 #[inline(always)]
 pub fn closed_depths<V: Real>(at: Interface<V>, opening: V) -> [V; 2] {
@@ -293,6 +330,18 @@ mod tests {
                 ];
                 assert_abs_diff_eq!(found[..], expected[..], epsilon = 1e-12);
             }
+        }
+    }
+
+    #[test]
+    fn the_flux_by_levels_is_the_same_flux() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..1000 {
+            let at = Interface { speed: 0.0, ..random_interface(&mut random) };
+            let (flux, jump) = (hllc(at, G, None, false), at.step + at.right.depth - at.left.depth);
+            let (mass, [left, right], tangential) = hllc_by_levels(at.left, at.right, jump, G);
+            let expected = [flux.mass[0], flux.normal[0], flux.normal[1], flux.tangential];
+            assert_abs_diff_eq!([mass, left, right, tangential][..], expected[..], epsilon = 1e-12);
         }
     }
 

@@ -61,10 +61,23 @@ impl Row {
     }
 }
 
-/// A [`Row`] in single precision, for tables.
+/// A [`Row`] in single precision.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, align(32))]
 pub struct Short(pub [f32; BLOCK]);
+
+/// Asks for memory that is about to be read.
+#[inline(always)]
+pub fn prefetch<T: ?Sized>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of_val(value)).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: the address lies within the value, and a prefetch changes nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast::<i8>().add(offset)) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
 
 /// The part of a block that a kernel is working on.
 #[derive(Clone, Copy)]
@@ -85,9 +98,28 @@ impl<V: Real> Lanes<V> {
     }
 
     #[inline(always)]
-    pub fn widen(self, row: &Short) -> V {
+    pub fn get(self, row: &Short) -> V {
         let values = &row.0[self.range()];
-        self.zero.with_lanes(|lane| values[lane].into())
+        self.zero.with_short_lanes(
+            #[inline(always)]
+            |lane| values[lane],
+        )
+    }
+
+    #[inline(always)]
+    pub fn put(self, row: &mut Short, value: V) {
+        value.store_short(&mut row.0[self.range()]);
+    }
+
+    #[inline(always)]
+    pub fn get_vec2(self, rows: &[Short]) -> Vec2<V> {
+        Vec2::new(self.get(&rows[0]), self.get(&rows[1]))
+    }
+
+    #[inline(always)]
+    pub fn put_vec2(self, rows: &mut [Short], value: Vec2<V>) {
+        self.put(&mut rows[0], value.x);
+        self.put(&mut rows[1], value.y);
     }
 
     #[inline(always)]
@@ -165,6 +197,9 @@ pub trait Kernel: Sized {
     /// Whether it is worth the time to compile it for AVX-512 too. If not, it uses AVX2 there.
     const WIDE: bool = true;
 
+    /// Whether single precision is enough. Vectors then hold a whole block.
+    const SINGLE: bool = false;
+
     fn run<V: Real>(&mut self, lanes: Lanes<V>);
 
     #[inline]
@@ -241,24 +276,28 @@ impl Instructions {
         match self {
             #[cfg(all(target_arch = "x86_64", not(disable_dispatch_avx512)))]
             Self::Avx512(wide, narrow) => {
-                if const { K::WIDE } {
+                if const { K::WIDE && !K::SINGLE } {
                     vectorised!(wide, f64x8, kernel)
                 } else {
-                    Self::run_avx2(narrow, kernel)
+                    Self::run_narrow(narrow, kernel)
                 }
             }
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(simd) => Self::run_avx2(simd, kernel),
+            Self::Avx2(simd) => Self::run_narrow(simd, kernel),
             #[cfg(target_arch = "aarch64")]
-            Self::Neon(simd) => vectorised!(simd, f64x4, kernel),
+            Self::Neon(simd) => Self::run_narrow(simd, kernel),
             Self::Portable => kernel.run_scalar(),
         }
     }
 
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     #[inline(always)]
-    fn run_avx2(simd: fearless_simd::Avx2, kernel: &mut impl Kernel) {
-        vectorised!(simd, f64x4, kernel)
+    fn run_narrow<K: Kernel>(simd: impl Simd, kernel: &mut K) {
+        if const { K::SINGLE } {
+            vectorised!(simd, f32x8, kernel)
+        } else {
+            vectorised!(simd, f64x4, kernel)
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use fearless_simd::{
-    Select, Simd, SimdBase, SimdFloat, SimdMask, f64x4, f64x8, mask64x4, mask64x8,
+    Select, Simd, SimdBase, SimdFloat, SimdMask, f32x8, f64x4, f64x8, mask32x8, mask64x4, mask64x8,
 };
 
 /// The outcome of a comparison, for each lane.
@@ -30,11 +30,15 @@ pub trait Real:
 {
     type Mask: Mask<Self>;
     const WIDTH: usize;
+    /// Keeps a quotient finite. Its square is still a number.
+    const TINY: f64;
 
     fn splat(self, value: f64) -> Self;
     fn load(self, values: &[f64]) -> Self;
     fn store(self, values: &mut [f64]);
     fn with_lanes(self, value: impl FnMut(usize) -> f64) -> Self;
+    fn with_short_lanes(self, value: impl FnMut(usize) -> f32) -> Self;
+    fn store_short(self, values: &mut [f32]);
     fn lane(self, lane: usize) -> f64;
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
@@ -129,12 +133,15 @@ macro_rules! inlined {
 impl Real for f64 {
     type Mask = bool;
     const WIDTH: usize = 1;
+    const TINY: f64 = 1e-100;
 
     inlined! {
         fn splat(self, value: f64) -> Self = value;
         fn load(self, values: &[f64]) -> Self = values[0];
         fn store(self, values: &mut [f64]) = values[0] = self;
         fn with_lanes(self, mut value: impl FnMut(usize) -> f64) -> Self = value(0);
+        fn with_short_lanes(self, mut value: impl FnMut(usize) -> f32) -> Self = value(0).into();
+        fn store_short(self, values: &mut [f32]) = values[0] = self as f32;
         fn lane(self, _: usize) -> f64 = self;
         fn sqrt(self) -> Self = f64::sqrt(self);
         fn abs(self) -> Self = f64::abs(self);
@@ -168,7 +175,7 @@ macro_rules! operators {
 }
 
 macro_rules! vector {
-    ($vector:ident, $mask:ident, $($lane:literal)*) => {
+    ($vector:ident, $mask:ident, $number:ty, $tiny:literal, $($lane:literal)*, { $($own:tt)* }) => {
         operators!($vector: Add add, Sub sub, Mul mul, Div div);
         operators!($vector with f64: Add add, Sub sub, Mul mul);
         operators!($mask: BitAnd bitand, BitOr bitor);
@@ -195,14 +202,17 @@ macro_rules! vector {
         impl<S: Simd> Real for Vector<$vector<S>> {
             type Mask = Vector<$mask<S>>;
             const WIDTH: usize = [$($lane),*].len();
+            const TINY: f64 = $tiny;
 
             inlined! {
-                fn splat(self, value: f64) -> Self = Self($vector::splat(self.0.simd, value));
-                fn load(self, values: &[f64]) -> Self = Self($vector::from_slice(self.0.simd, values));
-                fn store(self, values: &mut [f64]) = self.0.store_slice(values);
+                fn splat(self, value: f64) -> Self = Self($vector::splat(self.0.simd, value as $number));
+
                 fn with_lanes(self, mut value: impl FnMut(usize) -> f64) -> Self =
-                    Self($vector::load_array(self.0.simd, [$(value($lane)),*]));
-                fn lane(self, lane: usize) -> f64 = self.0.to_array()[lane];
+                    Self($vector::load_array(self.0.simd, [$(value($lane) as $number),*]));
+                fn with_short_lanes(self, mut value: impl FnMut(usize) -> f32) -> Self =
+                    Self($vector::load_array(self.0.simd, [$(value($lane) as $number),*]));
+
+                fn lane(self, lane: usize) -> f64 = self.0.to_array()[lane].into();
                 fn sqrt(self) -> Self = Self(self.0.sqrt());
                 fn abs(self) -> Self = Self(self.0.abs());
                 fn min(self, other: Self) -> Self = Self(self.0.min(other.0));
@@ -211,17 +221,36 @@ macro_rules! vector {
                 fn at_most(self, other: Self) -> Self::Mask = Vector(self.0.simd_le(other.0));
                 fn multiply_add(self, factor: Self, term: Self) -> Self =
                     Self(self.0.mul_add(factor.0, term.0));
-                fn rough_inverse_cbrt(self) -> Self = {
-                    let bias = self.splat(f64::from_bits(INVERSE_CBRT_BIAS)).0.to_bits();
-                    Self($vector::from_bits(bias - third!(self.0.to_bits())))
-                };
+                $($own)*
             }
         }
     };
 }
 
-vector!(f64x4, mask64x4, 0 1 2 3);
-vector!(f64x8, mask64x8, 0 1 2 3 4 5 6 7);
+macro_rules! doubles {
+    ($vector:ident, $mask:ident, $($lane:literal)*) => {
+        vector!($vector, $mask, f64, 1e-100, $($lane)*, {
+            fn load(self, values: &[f64]) -> Self = Self($vector::from_slice(self.0.simd, values));
+            fn store(self, values: &mut [f64]) = self.0.store_slice(values);
+            fn store_short(self, values: &mut [f32]) =
+                values.copy_from_slice(&[$(self.lane($lane) as f32),*]);
+            fn rough_inverse_cbrt(self) -> Self = {
+                let bias = self.splat(f64::from_bits(INVERSE_CBRT_BIAS)).0.to_bits();
+                Self($vector::from_bits(bias - third!(self.0.to_bits())))
+            };
+        });
+    };
+}
+
+doubles!(f64x4, mask64x4, 0 1 2 3);
+doubles!(f64x8, mask64x8, 0 1 2 3 4 5 6 7);
+vector!(f32x8, mask32x8, f32, 1e-15, 0 1 2 3 4 5 6 7, {
+    fn load(self, values: &[f64]) -> Self = self.with_lanes(#[inline(always)] |lane| values[lane]);
+    fn store(self, values: &mut [f64]) = values.copy_from_slice(&self.0.to_array().map(f64::from));
+    fn store_short(self, values: &mut [f32]) = self.0.store_slice(values);
+    fn rough_inverse_cbrt(self) -> Self =
+        self.with_lanes(|lane| self.lane(lane).rough_inverse_cbrt());
+});
 
 #[cfg(test)]
 mod tests {

@@ -1,6 +1,7 @@
 //! What a run would be like, found by setting it up.
 
 use super::setup::{check_exact, map_grid, new_solver};
+use super::supply::Supply;
 use crate::Result;
 use crate::case::Case;
 use crate::mesh::{Across, Mesh};
@@ -8,6 +9,10 @@ use crate::output::measures;
 use crate::parallel::Comm;
 use crate::stepping::{Bottleneck, Statistics};
 use crate::store::solution::snapshot_bytes;
+use crate::store::terrain::TerrainGrid;
+
+/// A flood crosses an element in about this part of its size over the speed of its waves.
+const CROSSING: f64 = 0.5;
 
 pub struct Forecast {
     pub elements: usize,
@@ -21,6 +26,11 @@ pub struct Forecast {
     pub bottlenecks: Vec<Bottleneck>,
     /// Meetings of all elements, if the water stays as it is.
     pub steps: f64,
+    /// The shortest step in the flood that is to come, if the start is dry.
+    pub flood_step: Option<f64>,
+    pub element_updates: f64,
+    /// Whether friction stops a current of the mean depth well within the mesh.
+    pub is_ruled_by_friction: bool,
     /// Over all ranks.
     pub memory_bytes: u64,
     pub snapshots: usize,
@@ -30,14 +40,21 @@ pub struct Forecast {
 impl Forecast {
     /// Collective.
     pub fn of(comm: &Comm, case: &Case) -> Result<Self> {
-        let (mut solver, (boundary_sides, grid)) =
-            new_solver(comm, case, |mesh| Ok((count_sides(case, mesh), map_grid(case, mesh)?)))?;
+        let (mut solver, (boundary_sides, grid, supply)) = new_solver(comm, case, |mesh| {
+            Ok((count_sides(case, mesh), map_grid(case, mesh)?, Supply::of(&case.problem, mesh)?))
+        })?;
         solver.start()?;
         check_exact(comm, case, &solver)?;
         let (elements, time_step) = (solver.global_elements(), solver.stable_time_step());
         let steps = (case.problem.end / solver.time_to_meeting(case.problem.end)?)
             .ceil()
             .max(case.output.times.len() as f64);
+        let (start, gravity) = (solver.statistics(), case.problem.physics.gravity);
+        let (depth, wet_share) = supply.flood(start.area);
+        let flood_step =
+            case.problem.scheme.cfl * CROSSING * solver.element_size() / (gravity * depth).sqrt();
+        let flood_rate = if depth > 0.0 { wet_share * elements as f64 / flood_step } else { 0.0 };
+        let mean_depth = if start.wet_area > 0.0 { start.volume / start.wet_area } else { depth };
         let snapshots = 1 + case.output.times.len();
         let state_bytes = 8 * (elements * solver.saved_width()) as u64;
         let map_bytes = grid.map_or(0, |grid| 32 * (grid.size[0] * grid.size[1]) as u64);
@@ -47,7 +64,11 @@ impl Forecast {
             boundary_sides,
             periods: solver.periods().len(),
             map_size: grid.map(|grid| grid.size),
-            start: solver.statistics(),
+            flood_step: (start.wet_area == 0.0 && depth > 0.0).then_some(flood_step),
+            element_updates: case.problem.end * solver.update_rate().max(flood_rate),
+            is_ruled_by_friction: mean_depth.powf(4.0 / 3.0)
+                < 0.25 * supply.extent * gravity * supply.manning.powi(2),
+            start,
             bottlenecks: solver.bottlenecks(),
             time_step,
             steps: case.max_steps.map_or(steps, |most| steps.min(most as f64)),
@@ -55,6 +76,8 @@ impl Forecast {
             memory_bytes: held + 4 * state_bytes + 2 * map_bytes,
             snapshots,
             disk_bytes: snapshots as u64 * snapshot_bytes(case.problem.shape, elements)
+                + TerrainGrid::of(comm, &case.problem, &solver)
+                    .map_or(0, |terrain| terrain.bytes())
                 + state_bytes
                 + 2 * map_bytes,
         })

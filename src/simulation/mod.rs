@@ -4,6 +4,7 @@ mod clock;
 mod forecast;
 mod setup;
 mod step;
+mod supply;
 
 use std::ops::ControlFlow;
 use std::path::Path;

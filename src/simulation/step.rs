@@ -4,7 +4,7 @@ use crate::element::{Shape, Water};
 use crate::mesh::geometry::minus;
 use crate::mesh::locate::{contains, reference_point};
 use crate::stepping::Solver;
-use crate::store::stored::water_at;
+use crate::store::drawing::Drawing;
 
 /// A run between two steps, as one rank sees it. No method sends a message.
 pub struct Step<'a> {
@@ -42,7 +42,8 @@ impl<'a> Step<'a> {
             .map(|element| (element, reference_point(dimension, &solver.corners(element), point)))
             .filter(|&(_, at)| contains(dimension, at))
             .min_by_key(|&(element, _)| solver.ids()[element])?;
-        Some(water_at(&solver.polynomials(element), self.shape, at))
+        let drawing = Drawing::of_run(solver.problem(), solver.origin());
+        Some(drawing.water(&solver.polynomials(element), &solver.corners(element), at))
     }
 
     pub(crate) fn elements(&self) -> usize {

@@ -33,7 +33,7 @@ pub struct Attempt {
     pub dt: f64,
     /// For the Lax-Friedrichs flux.
     pub global_speed: f64,
-    
+
     pub stop: bool,
 }
 
@@ -84,8 +84,8 @@ impl<'a> Operator<'a> {
             return self.verdict(step, TICKS, f64::INFINITY);
         }
         self.start_blocks(step);
- self.predict_volumes(mesh, step);
- self.share_discharges(mesh, step);
+        self.predict_volumes(mesh, step);
+        self.share_discharges(mesh, step);
         let (mut now, tick) = (TICKS, step.dt / f64::from(TICKS));
         if self.problem.scheme.stepping == Stepping::Local {
             now = self.comm.extremes(Least::of(self.timetable.next_end().into())).get() as u32;
@@ -93,14 +93,14 @@ impl<'a> Operator<'a> {
         loop {
             self.timetable.move_to(now);
             match integrator {
- Integrator::Hancock => self.update_volumes(mesh, step),
- _ => self.run_tick(mesh, step),
- }
+                Integrator::Hancock => self.update_volumes(mesh, step),
+                _ => self.run_tick(mesh, step),
+            }
             let shorter = self.renew_blocks(step);
             if now < TICKS {
- self.predict_volumes(mesh, step);
- }
- let verdict = self.verdict(step, now, shorter);
+                self.predict_volumes(mesh, step);
+            }
+            let verdict = self.verdict(step, now, shorter);
             if now == TICKS || verdict.has_failed() {
                 return verdict;
             }
@@ -261,16 +261,20 @@ impl<'a> Operator<'a> {
     }
 
     /// The same for the boundaries' discharges, which it shares among their sides. Collective.
-    pub(super) fn share_discharges(&mut self, mesh: &MovingMesh, Attempt { time, dt, .. }: Attempt) {
+    pub(super) fn share_discharges(
+        &mut self,
+        mesh: &MovingMesh,
+        Attempt { time, dt, .. }: Attempt,
+    ) {
         let Self { problem, engine, solution, subgrid, volumes, .. } = self;
         let (shape, mut rows, mut traced) = (problem.shape, Vec::new(), None);
         let (along, width) =
             (Rule::along_side(shape.dimension, shape.degree), records::width(shape.side_points()));
         let sections = |face: &BoundaryFace, sections: &mut Vec<Section>| {
             if let Some(volumes) = volumes {
- return sections.push(volumes.section(face));
- }
- let at = BlockAt::start(mesh, face.side.block(), time);
+                return sections.push(volumes.section(face));
+            }
+            let at = BlockAt::start(mesh, face.side.block(), time);
             if traced.replace(at.block) != Some(at.block) {
                 rows.resize(shape.corners() * width, Row::ZERO);
                 let state = solution.state.block(at.block);

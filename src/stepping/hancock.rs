@@ -5,14 +5,24 @@ use super::attempt::Attempt;
 use super::operator::Operator;
 use crate::dg::state::H;
 use crate::domain::{BlockAt, MovingMesh};
-use crate::limiters::Findings;
+
 use crate::simd::{Real, Row};
 use crate::sweep::{Span, TICKS};
 use crate::volumes::Holdings;
 
+/// From the last meeting, as the records hold it.
+fn seconds(step: Attempt, tick: u32) -> f64 {
+    f64::from((f64::from(tick) * (step.dt / f64::from(TICKS))) as f32)
+}
+
 /// A block's step, about its middle.
 #[inline]
-fn during(mesh: &MovingMesh, step: Attempt, block: usize, Span { start, end, .. }: Span) -> BlockAt<'_> {
+fn during(
+    mesh: &MovingMesh,
+    step: Attempt,
+    block: usize,
+    Span { start, end, .. }: Span,
+) -> BlockAt<'_> {
     let tick = step.dt / f64::from(TICKS);
     let elapsed = 0.5 * f64::from(start + end) * tick;
     BlockAt { mesh, block, time: step.time + elapsed, elapsed, span: f64::from(end - start) * tick }
@@ -21,18 +31,39 @@ fn during(mesh: &MovingMesh, step: Attempt, block: usize, Span { start, end, .. 
 impl Operator<'_> {
     /// Of the blocks whose steps begin now. Talks to the neighbouring ranks.
     pub(super) fn predict_volumes(&mut self, mesh: &MovingMesh, step: Attempt) {
-        let Self { volumes: Some(volumes), subgrid: Some(subgrid), solution, connections, timetable, forcing, tally, .. } = self
+        let Self {
+            volumes: Some(volumes),
+            subgrid: Some(subgrid),
+            solution,
+            connections,
+            timetable,
+            forcing,
+            paces,
+            tally,
+            ..
+        } = self
         else {
             return;
         };
-        let (holdings, tick) = (&mut Holdings { solution, subgrid }, timetable.now());
-        let (now, begins) = (f64::from(tick) * (step.dt / f64::from(TICKS)), |block| timetable.span(block).start == tick);
+        let (holdings, tick) =
+            (&mut Holdings { solution, subgrid, crossings: &mut paces.crossings }, timetable.now());
+        let (now, begins) = (seconds(step, tick), |block| timetable.span(block).start == tick);
         timetable.due().iter().for_each(|&block| volumes.mark_start(block as usize, now));
         volumes.exchange(connections, begins);
-        for block in timetable.due().iter().map(|&block| block as usize) {
-            if !timetable.span(block).wish.is_idle || !volumes.is_predicted(block) {
-                let at = during(mesh, step, block, timetable.span(block));
-                volumes.predict(holdings, block, tally.accept(forcing.drivers(at)).flatten(), [now, at.span]);
+        let is_new =
+            |&block: &usize| !timetable.span(block).wish.is_idle || !volumes.is_predicted(block);
+        self.busy.clear();
+        self.busy.extend(timetable.due().iter().map(|&block| block as usize).filter(is_new));
+        for (index, &block) in self.busy.iter().enumerate() {
+            if let Some(&next) = self.busy.get(index + 1) {
+                volumes.prefetch(holdings.solution, holdings.subgrid, next);
+            }
+            let at = during(mesh, step, block, timetable.span(block));
+            match forcing.drivers(at) {
+                Ok(ref drivers) => {
+                    volumes.predict(holdings, block, drivers.as_ref(), [now, at.span])
+                }
+                Err(error) => tally.refuse(error),
             }
         }
         volumes.exchange(connections, begins);
@@ -40,24 +71,43 @@ impl Operator<'_> {
 
     /// Ends the steps of the blocks that are due.
     pub(super) fn update_volumes(&mut self, mesh: &MovingMesh, step: Attempt) {
-        let Self { volumes: Some(volumes), subgrid: Some(subgrid), solution, connections, timetable, forcing, paces, tally, .. } = self
+        let Self {
+            volumes: Some(volumes),
+            subgrid: Some(subgrid),
+            solution,
+            connections,
+            timetable,
+            forcing,
+            paces,
+            tally,
+            ..
+        } = self
         else {
             return;
         };
-        let (holdings, now) = (&mut Holdings { solution, subgrid }, f64::from(timetable.now()) * (step.dt / f64::from(TICKS)));
+        let now = seconds(step, timetable.now());
         let is_idle = |block| timetable.span(block).wish.is_idle;
-        for block in timetable.due().iter().map(|&block| block as usize) {
-            if is_idle(block) && !volumes.is_owed(block) && connections.neighbours(block).all(is_idle) {
-                continue;
+        let sleeps = |&block: &usize| {
+            is_idle(block) && !volumes.is_owed(block) && connections.neighbours(block).all(is_idle)
+        };
+        self.busy.clear();
+        self.busy.extend(
+            timetable.due().iter().map(|&block| block as usize).filter(|block| !sleeps(block)),
+        );
+        for (index, &block) in self.busy.iter().enumerate() {
+            if let Some(&next) = self.busy.get(index + 1) {
+                volumes.prefetch(solution, subgrid, next);
             }
             if !volumes.pass_sides(connections, timetable, block, now) && is_idle(block) {
                 continue;
             }
-            let (at, filled) = (during(mesh, step, block, timetable.span(block)), mesh.subdomain.filled(block));
+            let (at, filled) =
+                (during(mesh, step, block, timetable.span(block)), mesh.subdomain.filled(block));
             if self.is_open[block] {
                 for face in connections.boundary_of(block) {
                     if self.boundaries.is_open(face) {
-                        let lost = tally.accept(volumes.pass_open_side(&mut self.boundaries, at, face));
+                        let lost =
+                            tally.accept(volumes.pass_open_side(&mut self.boundaries, at, face));
                         tally.inflow.add(-lost.unwrap_or(0.0));
                     }
                 }
@@ -66,31 +116,43 @@ impl Operator<'_> {
             if forcing.feeds(block)
                 && let Some(drivers) = tally.accept(forcing.drivers(at)).flatten()
             {
-                let (rain, areas) = (drivers.fields[0].map_or(&Row::ZERO, |rain| &rain[0]), volumes.areas(block));
-                gained.0 = std::array::from_fn(|i| (rain.0[i] * areas.0[i] + drivers.inflow.0[i]) * at.span);
+                let (rain, inverse_areas) = (
+                    drivers.fields[0].map_or(&Row::ZERO, |rain| &rain[0]),
+                    volumes.inverse_areas(block),
+                );
+                gained.0 = std::array::from_fn(|i| {
+                    (rain.0[i] / inverse_areas.0[i] + drivers.inflow.0[i]) * at.span
+                });
             }
             if paces.note_change(block) {
-                holdings.solution.save(block);
-                holdings.subgrid.save(block);
+                solution.save(block);
+                subgrid.save(block);
             }
-            let (crossings, broken) = volumes.update(holdings, [block, filled], &mut gained, at.span);
+            let holdings = &mut Holdings { solution, subgrid, crossings: &mut paces.crossings };
+            let findings = volumes.update(holdings, [block, filled], &mut gained, at.span);
             if !gained.is_zero() {
                 tally.inflow.add(gained.0[..filled].iter().sum());
             }
-            let depths = holdings.solution.state.means(block, H);
-            tally.least_depth.0 = std::array::from_fn(|i| Real::min(tally.least_depth.0[i], depths.0[i]));
-            tally.note(mesh, block, depths, Findings { broken, reset: 0 }, at.span);
+            let depths = solution.state.means(block, H);
+            tally.least_depth.0 =
+                std::array::from_fn(|i| Real::min(tally.least_depth.0[i], depths.0[i]));
+            tally.note(mesh, block, depths, findings, at.span);
             tally.element_updates += filled as u64;
-            paces.set_crossings(block, crossings);
+            paces.take_crossings(block);
             paces.blocks[block].steps += 1;
         }
     }
 
     /// Starts anew from the state.
     pub(super) fn show_volumes(&mut self) {
-        let Self { volumes: Some(volumes), subgrid: Some(subgrid), solution, paces, .. } = self else { return };
+        let Self { volumes: Some(volumes), subgrid: Some(subgrid), solution, paces, .. } = self
+        else {
+            return;
+        };
         for block in 0..paces.blocks.len() {
-            paces.set_crossings(block, volumes.show(&mut Holdings { solution, subgrid }, block));
+            volumes
+                .show(&mut Holdings { solution, subgrid, crossings: &mut paces.crossings }, block);
+            paces.take_crossings(block);
         }
     }
 }

@@ -128,9 +128,18 @@ impl<'a> InitialData<'a> {
                 // The tables may know of ground, wet or dry, that the projector's points miss.
                 let (Height::Level(water) | Height::Depth(water)) = &self.problem.initial.water;
                 let given = subgrid.sample(mesh, element, water)?;
-                for (bed, given) in
-                    subgrid.sample(mesh, element, &self.problem.bed)?.into_iter().zip(given)
-                {
+                let floor = subgrid.floor(element).unwrap_or(f64::NEG_INFINITY);
+                let is_dry = |&given: &f64| match self.problem.initial.water {
+                    Height::Level(_) => given <= floor,
+                    Height::Depth(_) => given <= 0.0,
+                };
+                let is_dry = fit.spread.wet == 0 && given.iter().all(is_dry);
+                let beds = if is_dry {
+                    Vec::new()
+                } else {
+                    subgrid.sample(mesh, element, &self.problem.bed)?
+                };
+                for (bed, given) in beds.into_iter().zip(given) {
                     fit.spread.add(bed, level_and_depth(&self.problem.initial.water, bed, given));
                 }
                 is_sheet = fit.spread.is_sheet();

@@ -29,8 +29,7 @@ pub fn choose(part: &Part, shortest: f64, most: f64) -> f64 {
     // How many blocks can just take each choice in one step; and last, how many are dry.
     let mut counts = [0; CHOICES + 1];
     for (block, pace) in part.water.paces.blocks.iter().enumerate() {
-        let over =
-            if pace.is_dry { 0.0 } else { part.water.stable_step(block) / shortest };
+        let over = if pace.is_dry { 0.0 } else { part.water.stable_step(block) / shortest };
         let octave = (over as u32).max(1).ilog2() as usize;
         let within = RATIOS[1..]
             .iter()

@@ -21,8 +21,8 @@ use crate::predictor::Predictions;
 use crate::problem::{BedUpdate, Integrator, Positivity, Problem};
 use crate::simd::{BLOCK, Row};
 use crate::subgrid::Subgrid;
-use crate::volumes::{self, Holdings, Volumes};
 use crate::sweep::{Connections, Sweep, TICKS, Timetable, Wish};
+use crate::volumes::{self, Holdings, Volumes};
 
 pub struct Operator<'a> {
     pub comm: &'a Comm,
@@ -42,8 +42,9 @@ pub struct Operator<'a> {
     pub interior: Box<Interior>,
     /// With shorelines.
     pub subgrid: Option<Subgrid<'a>>,
-    /// At degree 0.
+    /// At degree 0; and the blocks that have work in a tick.
     pub volumes: Option<Volumes<'a>>,
+    pub busy: Vec<usize>,
     pub boundaries: Boundaries<'a>,
     pub forcing: Forcing<'a>,
     pub limiters: Limiters<'a>,
@@ -57,7 +58,8 @@ impl<'a> Operator<'a> {
     pub fn new(comm: &'a Comm, problem: &'a Problem, mesh: &MovingMesh, size: f64) -> Result<Self> {
         let (shape, subdomain) = (problem.shape, &mesh.subdomain);
         let engine = Engine { instructions: mesh.instructions, shape };
-        let (blocks, has_volumes) = (subdomain.own_blocks(), problem.scheme.integrator == Integrator::Hancock);
+        let (blocks, has_volumes) =
+            (subdomain.own_blocks(), problem.scheme.integrator == Integrator::Hancock);
         let width = if has_volumes { volumes::WIDTH } else { records::width(shape.side_points()) };
         let connections = Connections::new(subdomain, width);
         let boundaries = Boundaries::new(problem, connections.boundary_faces.len());
@@ -75,15 +77,17 @@ impl<'a> Operator<'a> {
             interior: Box::new(Interior::zeroed()),
             limiters: Limiters::new(problem, engine),
             subgrid: has_shores.then(|| Subgrid::new(problem, engine, blocks)),
-            volumes: has_volumes.then(|| Volumes::new(comm, problem, engine, subdomain, &connections)),
- tally: Tally::new(),
- accepted: Tally::new(),
+            volumes: has_volumes
+                .then(|| Volumes::new(comm, problem, engine, subdomain, &connections)),
+            busy: Vec::new(),
+            tally: Tally::new(),
+            accepted: Tally::new(),
             comm,
             problem,
             engine,
- size,
- connections,
- boundaries,
+            size,
+            connections,
+            boundaries,
         })
     }
 
@@ -132,9 +136,10 @@ impl<'a> Operator<'a> {
 
     /// Puts each element on its bed, and hands those that are thin to the sub-grid.
     fn settle(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
-        if let Self { volumes: Some(volumes), subgrid: Some(subgrid), solution, .. } = self {
+        if let Self { volumes: Some(volumes), subgrid: Some(subgrid), solution, paces, .. } = self {
             subgrid.tabulate(mesh, block, &Row([1.0; BLOCK]))?;
-            volumes.adopt(&mut Holdings { solution, subgrid }, block);
+            volumes
+                .adopt(&mut Holdings { solution, subgrid, crossings: &mut paces.crossings }, block);
             return Ok(());
         }
         self.solution.load(block);

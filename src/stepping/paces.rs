@@ -57,10 +57,10 @@ impl<'a> Paces<'a> {
 
     /// For a block at rest whose own kernels have found them.
     #[inline]
-    pub fn set_crossings(&mut self, block: usize, crossings: Row) {
-        let (pace, least) = (&mut self.blocks[block], Least::of(crossings.least()));
+    pub fn take_crossings(&mut self, block: usize) {
+        let (pace, least) = (&mut self.blocks[block], Least::of(self.crossings[block].least()));
         (pace.limits.at_rest.crossing, pace.limits.moving.crossing) = (least, least);
-        (pace.is_dry, self.crossings[block]) = (least.get() == f64::INFINITY, crossings);
+        pace.is_dry = least.get() == f64::INFINITY;
     }
 
     /// Measures every block anew, but for dry land that has stayed where it was.

@@ -79,7 +79,7 @@ impl Column {
 pub struct Part<'a> {
     pub comm: &'a Comm,
     pub problem: &'a Problem,
-    
+
     pub mesh: MovingMesh,
     pub water: Operator<'a>,
     pub mover: Option<Mover<'a>>,

@@ -179,6 +179,10 @@ impl<'a> Solver<'a> {
         result
     }
 
+    pub fn problem(&self) -> &'a Problem {
+        self.part.problem
+    }
+
     pub fn time(&self) -> f64 {
         self.progress.time
     }
@@ -193,6 +197,14 @@ impl<'a> Solver<'a> {
 
     pub fn stable_time_step(&self) -> f64 {
         self.part.stable_step(&self.progress.limits).at_rest
+    }
+
+    /// Steps of single elements in a second, if each block took the longest that it allows. Collective.
+    pub fn update_rate(&self) -> f64 {
+        let (water, subdomain) = (&self.part.water, &self.part.mesh.subdomain);
+        let wet = (0..subdomain.own_blocks()).filter(|&block| !water.paces.blocks[block].is_dry);
+        let rates = wet.map(|block| subdomain.filled(block) as f64 / water.stable_step(block));
+        self.part.comm.sum([rates.collect()])[0].value()
     }
 
     /// The time from now to the next meeting of all elements, if nothing cuts it short. Collective.
@@ -216,6 +228,11 @@ impl<'a> Solver<'a> {
 
     pub fn periods(&self) -> &[[f64; 2]] {
         &self.whole.periods
+    }
+
+    /// As [`Whole::size`].
+    pub fn element_size(&self) -> f64 {
+        self.whole.size
     }
 
     pub fn global_elements(&self) -> usize {

@@ -38,7 +38,7 @@ impl Solver<'_> {
                 time: progress.time,
                 dt,
                 global_speed: progress.limits.moving.speed.0,
-                
+
                 stop,
             };
             let verdict = part.water.attempt(&part.mesh, step, witness);

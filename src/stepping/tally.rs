@@ -69,6 +69,10 @@ impl Tally {
     /// The value, or `None` with the error noted: a sweep must go on, since other ranks wait.
     #[inline]
     pub fn accept<T>(&mut self, result: crate::Result<T>) -> Option<T> {
-        result.map_err(|error| _ = self.refusal.get_or_insert(error)).ok()
+        result.map_err(|error| self.refuse(error)).ok()
+    }
+
+    pub fn refuse(&mut self, error: Error) {
+        self.refusal.get_or_insert(error);
     }
 }

@@ -2,11 +2,13 @@
 
 pub mod checkpoint;
 pub mod disk;
+pub mod drawing;
 pub mod hash;
 pub mod layout;
 mod shared_file;
 mod slabs;
 pub mod solution;
 pub mod stored;
+pub mod terrain;
 mod version_1;
 mod xdmf;

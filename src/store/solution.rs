@@ -7,10 +7,12 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use super::disk::{self, cannot_write};
+use super::drawing::water_over;
 use super::layout::{self, FORMAT_VERSION, SOLUTION, XDMF, damaged, snapshot_dataset};
 use super::shared_file::{self, SharedFile, add, extent, set_attribute};
 use super::slabs::Slabs;
-use super::stored::{Stored, water_at};
+use super::stored::Stored;
+use super::terrain::TerrainGrid;
 use super::xdmf::{self, display_nodes};
 use crate::case::Case;
 use crate::element::{QUANTITIES, Shape, Shore};
@@ -107,18 +109,24 @@ impl<'a> Solution<'a> {
 
     fn draft(&self, slots: usize, case: &Case, solver: &Solver) -> Result<()> {
         let (draft, nodes) = (disk::draft_of(&self.path), display_nodes(self.shape).len());
+        let terrain = TerrainGrid::of(self.comm, &case.problem, solver);
         self.comm.on_root(|| {
             let holes = slots as u64 * snapshot_bytes(self.shape, self.elements);
-            let cells = 8 * (self.elements * nodes) as u64;
+            let cells =
+                8 * (self.elements * nodes) as u64 + terrain.as_ref().map_or(0, TerrainGrid::bytes);
             let structure = slots as u64 * SLOT_STRUCTURE_BYTES;
             shared_file::create_draft(&self.path, structure, holes + cells, |file| {
+                terrain.iter().try_for_each(|terrain| terrain.lay_out(file))?;
                 self.lay_out(file, slots, case.epsg, solver)
             })?;
             (0..self.times.len()).try_for_each(|slot| self.copy_slot(slot, &draft))
         })?;
         let rows = Slabs::new(self.comm, solver.ids(), self.elements).range();
         let cells: Vec<i64> = (rows.start * nodes..rows.end * nodes).map(|n| n as i64).collect();
-        SharedFile::fill(self.comm, &draft, |file| file.write("cells", rows, &cells))
+        SharedFile::fill(self.comm, &draft, |file| {
+            file.write("cells", rows, &cells)?;
+            terrain.iter().try_for_each(|terrain| terrain.write(self.comm, file, &case.problem.bed))
+        })
     }
 
     fn lay_out(
@@ -216,7 +224,11 @@ impl<'a> Solution<'a> {
         QUANTITIES.into_iter().try_for_each(|(name, value)| {
             let values = slabs.collect(nodes.len(), |element, row| {
                 let polynomials = solver.polynomials(element);
-                row.extend(nodes.iter().map(|&node| value(&water_at(&polynomials, shape, node))));
+                row.extend(
+                    nodes
+                        .iter()
+                        .map(|&node| value(&water_over(&polynomials, shape, node, f64::NAN))),
+                );
             });
             write(name, nodes.len(), values)
         })

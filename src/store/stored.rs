@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::drawing::Drawing;
 use super::layout::{self, SOLUTION, damaged, snapshot_dataset};
+use super::terrain;
 use crate::Result;
 use crate::element::{Polynomials, Shape, Shore, Water};
 use crate::mesh::geometry::{minus, plus};
@@ -33,11 +35,11 @@ pub struct Snapshot {
     pub polynomials: Vec<Polynomials>,
 }
 
-/// The water at a reference point. The solver keeps the depth from being negative at the points
-/// that it uses; between them a polynomial may dip a little, and the ground there is dry.
-pub fn water_at(polynomials: &Polynomials, shape: Shape, point: [f64; 2]) -> Water {
-    let water = polynomials.at(shape, point);
-    if water.h < 0.0 { Water { bed: water.bed, ..Water::default() } } else { water }
+impl Snapshot {
+    /// At a reference point of an element.
+    pub fn water(&self, drawing: &Drawing, element: usize, point: [f64; 2]) -> Water {
+        drawing.water(&self.polynomials[element], &self.corners[element], point)
+    }
 }
 
 /// No shift, then those that lead to the periodic copies beside the domain.
@@ -73,6 +75,12 @@ impl Stored {
             path: path.to_owned(),
             file,
         })
+    }
+
+    /// It reads the terrain, if there is one.
+    pub fn drawing(&self) -> Result<Drawing> {
+        let terrain = terrain::read(&self.file).map_err(|cause| damaged(&self.path, cause))?;
+        Ok(Drawing::of_results(self.shape, self.origin, terrain))
     }
 
     /// The snapshot at `times[index]`.

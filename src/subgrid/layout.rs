@@ -29,7 +29,8 @@ impl Layouts {
             1 => (frame.area(1), 64),
             _ => (frame.normals(2).iter().fold(0.0, |most, side| side.length().max(most)), 8),
         };
-        let is_coarse = |multiple: &usize| ((multiple * least) as f64) < 0.999 * longest / self.spacing;
+        let is_coarse =
+            |multiple: &usize| ((multiple * least) as f64) < 0.999 * longest / self.spacing;
         let index = MULTIPLES.partition_point(is_coarse).min(MULTIPLES.len() - 1);
         self.made[index].get_or_init(|| Layout::new(self.shape, least * MULTIPLES[index]))
     }
@@ -52,7 +53,7 @@ pub struct Layout {
 
 /// A stretch of a side, in steps of the lattice.
 pub struct Segment {
-    side: usize,
+    pub side: usize,
     pub ends: [f64; 2],
     pub point: f64,
 }
@@ -105,7 +106,8 @@ impl Layout {
     /// Each cell's mean height over `base`, and the linear modes at its middle.
     pub fn cells(&self, ground: &[f64], base: f64) -> impl Iterator<Item = [f64; 3]> {
         self.cells.iter().map(move |&(corners, [a, b])| {
-            let rises = corners.iter().zip(self.corner_weights).map(|(&i, w)| w * (ground[i] - base));
+            let rises =
+                corners.iter().zip(self.corner_weights).map(|(&i, w)| w * (ground[i] - base));
             [rises.sum(), a, b]
         })
     }
@@ -159,7 +161,7 @@ impl Layout {
         for _ in 0..MOST_HOLLOWS {
             let (levels, mut raised) = (self.spill_levels(ground, source), 0.0);
             for (point, least) in &mut least {
-                raised += levels[*point] - ground[*point];
+                raised += (levels[*point] - ground[*point]).powi(2);
                 *least = least.min(levels[*point] - ground[*point]);
             }
             if raised < best.0 {

@@ -38,8 +38,8 @@ impl<V: Real> Heights<V> {
     /// points, so a bound makes sure that they agree once the level has reached the summit.
     #[inline(always)]
     fn low(self, lanes: Lanes<V>, low: &Low) -> (V, V) {
-        let inverse = lanes.widen(&low.inverse);
-        (inverse, (lanes.widen(&low.ground) + self.floor).max(self.summit - self.summit * inverse))
+        let inverse = lanes.get(&low.inverse);
+        (inverse, (lanes.get(&low.ground) + self.floor).max(self.summit - self.summit * inverse))
     }
 
     /// The level of a flat pond of this mean depth.
@@ -66,7 +66,7 @@ pub fn depth_under(tables: &Tables, lane: usize, heights: [f64; 2], level: f64) 
 pub fn fall_and_rise<V: Real, E: Element>(tilt: Vec2<V>) -> (V, V) {
     let mut modes = [tilt.x.splat(0.0); MAX_POINTS];
     (modes[1], modes[2]) = (tilt.x, if E::DIMENSION == 2 { tilt.y } else { modes[0] });
-    let (mut fall, mut rise) = (tilt.x.splat(1e-100), modes[0]);
+    let (mut fall, mut rise) = (tilt.x.splat(V::TINY), modes[0]);
     for &value in &E::TO_CORNERS.times(&modes)[..E::SIDES] {
         (fall, rise) = (fall.max(-value), rise.max(value));
     }
@@ -103,11 +103,13 @@ impl<V: Real> Holding<V> {
         let (mut level, mut inverse, mut kept) = (depth, lanes.splat(1.0), lanes.splat(1.0));
         let (mut middle, mut low, mut variance) = ([lanes.zero; 2], lanes.zero, lanes.zero);
         if !is_drowned.all() {
-            let (mut lows, mut flat) = ([(lanes.zero, lanes.zero, lanes.zero); ELEMENT_SHARES], depth);
+            let (mut lows, mut flat) =
+                ([(lanes.zero, lanes.zero, lanes.zero); ELEMENT_SHARES], depth);
             for k in 0..ELEMENT_SHARES {
                 let (inverse, mut ground) = heights.low(lanes, &tables.lows[k]);
                 if let Some(moves) = moves {
-                    ground = (moves & inverse.exceeds(1.0 / LEAST_SHARE_IN_MOTION)).select(lanes.zero, ground);
+                    ground = (moves & inverse.exceeds(1.0 / LEAST_SHARE_IN_MOTION))
+                        .select(lanes.zero, ground);
                 }
                 lows[k] = (inverse, ground, ground.multiply_add(pond, depth * inverse));
                 flat = flat.min(lows[k].2);
@@ -117,20 +119,23 @@ impl<V: Real> Holding<V> {
             self.tilt = self.tilt * kept;
             for k in (0..ELEMENT_SHARES).rev() {
                 let ((own_inverse, ground, flat), table) = (lows[k], &tables.lows[k]);
-                let at = Vec2::new(lanes.widen(&table.middle[0]), lanes.widen(&table.middle[1]));
+                let at = Vec2::new(lanes.get(&table.middle[0]), lanes.get(&table.middle[1]));
                 let tilted = flat - self.tilt.dot(at);
                 let is_lower = tilted.below(level) & !is_drowned;
                 (level, low) = (is_lower.select(tilted, level), is_lower.select(ground, low));
                 inverse = is_lower.select(own_inverse, inverse);
-                variance = is_lower.select(lanes.widen(&table.variance), variance);
+                variance = is_lower.select(lanes.get(&table.variance), variance);
                 middle = [is_lower.select(at.x, middle[0]), is_lower.select(at.y, middle[1])];
             }
         }
         let wet_depth = depth * inverse;
         let deepest = (low.multiply_add(pond, wet_depth) - lowest).at_least(0.0);
-        let slope = Vec2::new(lanes.load(&bed[1]), lanes.load(&bed[E::DIMENSION]) * (E::DIMENSION - 1) as f64);
+        let slope = Vec2::new(
+            lanes.load(&bed[1]),
+            lanes.load(&bed[E::DIMENSION]) * (E::DIMENSION - 1) as f64,
+        );
         let wedge = slope * pond - self.tilt;
-        let whole = (lanes.widen(&tables.scatter) * pond).multiply_add(pond, wedge.dot(wedge));
+        let whole = (lanes.get(&tables.scatter) * pond).multiply_add(pond, wedge.dot(wedge));
         let variance = inverse.exceeds(1.0).select(variance * pond * pond, whole);
         let conveying = (variance * inverse_depth(wet_depth)).scale_add(UNEVEN, wet_depth);
 
@@ -159,7 +164,6 @@ pub struct FindLevel<'a> {
     pub ground: Ground<'a>,
     /// Comes with the film of the elements that were thin already.
     pub pools: &'a mut Pools,
-    
 }
 
 impl ElementKernel for FindLevel<'_> {
@@ -183,7 +187,8 @@ impl ElementKernel for FindLevel<'_> {
         let mut tilt = tilt::<V, E>(&surface, &bed, film);
         let mean_bed = mean::<V, E>(lanes, state, BED);
         let mut water = Holding { depth, mean_bed, film, tilt: Vec2::new(tilt[1], tilt[2]) };
-        let share = water.settle::<E>(lanes, ground, Some(lanes.load(ground.carried).exceeds(0.0)), pools);
+        let share =
+            water.settle::<E>(lanes, ground, Some(lanes.load(ground.carried).exceeds(0.0)), pools);
         (tilt[1], tilt[2]) = (water.tilt.x, water.tilt.y);
         lanes.store(&mut state[thin_row(E::MODES)], thin.select(share, lanes.zero));
         for mode in 1..E::MODES {

@@ -39,11 +39,11 @@ use crate::element::{Engine, Polynomials, Shore, basis};
 use crate::field::Field;
 use crate::physics::DRY_DEPTH;
 use crate::problem::Problem;
-use crate::simd::{BLOCK, Row};
+use crate::simd::{BLOCK, Row, prefetch};
 use layout::Layouts;
 use level::FindLevel;
 use surface::ShapeSurface;
-use table::Tables;
+pub use table::Tables;
 use traces::ShoreTraces;
 
 /// The water of a block's thin elements, beyond what the state holds. Heights are from the mean bed.
@@ -87,14 +87,24 @@ pub struct Subgrid<'a> {
 impl<'a> Subgrid<'a> {
     pub fn new(problem: &'a Problem, engine: Engine, blocks: usize) -> Self {
         let blocks = std::iter::repeat_with(|| None).take(blocks).collect();
-        Self { problem, engine, layouts: Layouts::new(problem.shape, problem.survey.spacing), blocks }
+        Self {
+            problem,
+            engine,
+            layouts: Layouts::new(problem.shape, problem.survey.spacing),
+            blocks,
+        }
     }
 
     /// A field at the points where an own element's ground is sampled.
     pub fn sample(&self, mesh: &MovingMesh, element: usize, field: &Field) -> Result<Vec<f64>> {
         let frame = mesh.frame(element);
-        let (x, y): (Vec<f64>, Vec<f64>) =
-            self.layouts.of(frame).points.iter().map(|&point| mesh.to_user(frame.at(point)).into()).unzip();
+        let (x, y): (Vec<f64>, Vec<f64>) = self
+            .layouts
+            .of(frame)
+            .points
+            .iter()
+            .map(|&point| mesh.to_user(frame.at(point)).into())
+            .unzip();
         let mut values = vec![0.0; x.len()];
         field.eval_many(&x, &y, 0.0, &mut values);
         match values.iter().position(|value| !value.is_finite()) {
@@ -105,12 +115,20 @@ impl<'a> Subgrid<'a> {
 
     /// Measures a block's relief at all those points, which its projection only estimates. At
     /// degree 0 they give its plane too, so that the volume is true to the tables.
-    pub fn survey(&self, mesh: &MovingMesh, solution: &mut Solution, block: usize) -> Result<()> {
+    pub fn survey(
+        &mut self,
+        mesh: &MovingMesh,
+        solution: &mut Solution,
+        block: usize,
+    ) -> Result<()> {
         if self.problem.bed.constant().is_some() {
             return Ok(());
         }
         for lane in 0..BLOCK {
             let ground = self.sample(mesh, block * BLOCK + lane, &self.problem.bed)?;
+            if solution.shape.degree == 0 {
+                self.fill(mesh, block * BLOCK + lane, &ground);
+            }
             let layout = self.layouts.of(mesh.frame(block * BLOCK + lane));
             if solution.shape.degree == 0 {
                 let modes = solution.bed.modes_mut(block).iter_mut();
@@ -141,6 +159,21 @@ impl<'a> Subgrid<'a> {
         })
     }
 
+    fn fill(&mut self, mesh: &MovingMesh, element: usize, ground: &[f64]) {
+        let (frame, lane) = (mesh.frame(element), element % BLOCK);
+        self.block(element / BLOCK);
+        if let Some(kept) = &mut self.blocks[element / BLOCK] {
+            kept.tables.fill(self.layouts.of(frame), lane, ground, frame.normals(mesh.dimension()));
+            kept.is_tabulated |= 1 << lane;
+        }
+    }
+
+    /// The height of an element's lowest point, if it has a table.
+    pub fn floor(&self, element: usize) -> Option<f64> {
+        let (kept, lane) = (self.blocks[element / BLOCK].as_ref()?, element % BLOCK);
+        (kept.is_tabulated >> lane & 1 == 1).then(|| kept.tables.floor.0[lane])
+    }
+
     /// Makes the tables that are missing in the lanes where `wanted` is positive.
     #[inline]
     pub fn tabulate(&mut self, mesh: &MovingMesh, block: usize, wanted: &Row) -> Result<()> {
@@ -149,10 +182,7 @@ impl<'a> Subgrid<'a> {
         while missing != 0 {
             let lane = missing.trailing_zeros() as usize;
             let ground = self.sample(mesh, block * BLOCK + lane, &self.problem.bed)?;
-            if let Some(kept) = &mut self.blocks[block] {
-                kept.tables.fill(self.layouts.of(mesh.frame(block * BLOCK + lane)), lane, &ground);
-                kept.is_tabulated |= 1 << lane;
-            }
+            self.fill(mesh, block * BLOCK + lane, &ground);
             missing &= missing - 1;
         }
         Ok(())
@@ -292,6 +322,16 @@ impl<'a> Subgrid<'a> {
     pub fn parts<'b>(&'b mut self, bed: &'b Bed, block: usize) -> (Ground<'b>, &'b mut Pools) {
         let Block { tables, pools, .. } = self.block(block);
         (Ground::of(bed, block, tables), pools)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, block: usize) {
+        if let Some(Block { tables, pools, .. }) = self.blocks[block].as_deref() {
+            prefetch(pools);
+            prefetch(&tables.floor);
+            prefetch(&tables.lows);
+            prefetch(&*tables.sections);
+        }
     }
 
     pub fn pools(&self, block: usize) -> Pools {

@@ -27,17 +27,17 @@ impl Section {
     /// If all of it is under water.
     #[inline(always)]
     pub fn drowned<V: Real>(&self, lanes: Lanes<V>, water: Waterline<V>) -> Wetted<V> {
-        let ground = lanes.widen(&self.lows[SIDE_SHARES - 1]).min(water.summit);
+        let ground = lanes.get(&self.lows[SIDE_SHARES - 1]).min(water.summit);
         Wetted { share: lanes.splat(1.0), ground, depth: water.level - ground * water.pond }
     }
 
     #[inline(always)]
     pub fn wetted<V: Real>(&self, lanes: Lanes<V>, water: Waterline<V>) -> Wetted<V> {
-        let (mut best, shift) = (self.drowned(lanes, water), lanes.widen(&self.lean) * water.slope);
+        let (mut best, shift) = (self.drowned(lanes, water), lanes.get(&self.lean) * water.slope);
         let mut most = best.depth;
         for k in (0..SIDE_SHARES - 1).rev() {
             let (share, ground) =
-                (lanes.widen(&self.shares[k]), lanes.widen(&self.lows[k]).min(water.summit));
+                (lanes.get(&self.shares[k]), lanes.get(&self.lows[k]).min(water.summit));
             let depth = (-share + 1.0).multiply_add(shift, water.level) - ground * water.pond;
             let is_best = most.below(share * depth) | most.at_most(lanes.zero);
             most = most.max(share * depth);

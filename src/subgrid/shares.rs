@@ -34,13 +34,15 @@ pub fn choose<const N: usize, const M: usize>(samples: &[[f64; M]]) -> [Share; N
     };
     let mut counts = [samples.len(); N];
     for found in 1..N {
-        let gaps = (0..found).filter_map(|k| gap(if k == 0 { 0 } else { counts[k - 1] }, counts[k]));
+        let gaps =
+            (0..found).filter_map(|k| gap(if k == 0 { 0 } else { counts[k - 1] }, counts[k]));
         let Some((_, count)) = gaps.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
         counts[found] = count;
         counts.sort_unstable();
     }
     let part = |count: usize| count as f64 / samples.len() as f64;
-    let mut shares = counts.map(|count| Share { count, part: part(count), rise: crossing(0, count) });
+    let mut shares =
+        counts.map(|count| Share { count, part: part(count), rise: crossing(0, count) });
     let Share { count, part, rise } = shares[0];
     if rise > FLAT {
         let level = if count < counts[1] { crossing(count, counts[1]) } else { 2.0 * rise };

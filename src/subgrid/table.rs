@@ -9,13 +9,18 @@ use bytemuck::Zeroable;
 use super::layout::{Layout, Segment, lowest};
 use super::shares::{self, Share};
 use crate::element::Shore;
-use crate::simd::{Real, Row, Short};
+use crate::simd::{Real, Row, Short, Vec2};
 
 /// How many shares an element has beside the whole, and a side with it.
 pub const ELEMENT_SHARES: usize = 6;
 pub const SIDE_SHARES: usize = 4;
 /// Ground is smooth if it strays from a plane by the first of these parts of the plane's fall.
 const SMOOTH: [f64; 2] = [0.25, 0.4];
+
+/// Two notches in a side are as deep if they differ by this part of its relief.
+const TIED: f64 = 0.03;
+/// A direction that no mesh favours.
+const BEARING: Vec2<f64> = Vec2 { x: 1.0, y: 0.618_034 };
 
 /// The lowest share of an element.
 #[derive(Clone, Copy, Zeroable)]
@@ -71,14 +76,15 @@ impl Tables {
         }
     }
 
-    /// From the `ground` at the layout's points.
-    pub fn fill(&mut self, layout: &Layout, lane: usize, ground: &[f64]) {
+    /// From the `ground` at the layout's points. `normals` are those of its sides.
+    pub fn fill(&mut self, layout: &Layout, lane: usize, ground: &[f64], normals: [Vec2<f64>; 3]) {
         let bottom = lowest(ground);
         let (floor, [height, a, b]) = (ground[bottom], layout.plane(ground));
         let mut cells: Vec<_> = layout.cells(ground, floor).collect();
         cells.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let shares: [Share; ELEMENT_SHARES + 1] = shares::choose(&cells);
-        for (k, (low, Share { count, part, rise })) in self.lows.iter_mut().zip(shares).enumerate() {
+        for (k, (low, Share { count, part, rise })) in self.lows.iter_mut().zip(shares).enumerate()
+        {
             let cells = &cells[..count];
             let [own, along_a, along_b] = [0, 1, 2].map(|i| mean(cells, |cell| cell[i]));
             let middle = match (part < 1.0, k == 0 && own > 0.0) {
@@ -99,7 +105,13 @@ impl Tables {
 
         let barriers = layout.least_barriers(ground);
         for (section, segment) in self.sections.iter_mut().zip(&layout.segments) {
-            section.fill(layout, segment, lane, [ground, &barriers], floor);
+            section.fill(
+                layout,
+                (segment, normals[segment.side].dot(BEARING) < 0.0),
+                lane,
+                [ground, &barriers],
+                floor,
+            );
         }
         self.shown
             .iter_mut()
@@ -112,19 +124,32 @@ impl Section {
     fn fill(
         &mut self,
         layout: &Layout,
-        segment: &Segment,
+        (segment, is_reversed): (&Segment, bool),
         lane: usize,
         [ground, barriers]: [&[f64]; 2],
         floor: f64,
     ) {
         let ([from, to], height) = (segment.ends, |at: f64| layout.along(segment, ground, at));
-        let candidates =
-            (from.ceil() as usize..=to as usize).map(|step| step as f64).chain([from, to]);
-        let deepest = candidates.min_by(|&a, &b| height(a).total_cmp(&height(b)));
-        let crest = layout.along(segment, barriers, deepest.unwrap_or(from));
-        let (rise, count) = (|at: f64| (height(at) - crest).max(0.0), (2.0 * (to - from)).max(8.0) as usize);
+        let mut candidates: Vec<_> = [from]
+            .into_iter()
+            .chain((from.ceil() as usize..=to as usize).map(|step| step as f64))
+            .chain([to])
+            .collect();
+        if is_reversed {
+            candidates.reverse();
+        }
+        let [least, most] = [f64::min, f64::max]
+            .map(|pick| candidates.iter().map(|&at| height(at)).fold(height(from), pick));
+        // Of two notches that are about as deep, both elements must judge the same one.
+        let is_low = |&at: &f64| height(at) <= least + TIED * (most - least);
+        let notch = candidates.into_iter().skip_while(|at| !is_low(at)).take_while(is_low);
+        let crest =
+            notch.map(|at| layout.along(segment, barriers, at)).fold(f64::INFINITY, f64::min);
+        let (rise, count) =
+            (|at: f64| (height(at) - crest).max(0.0), (2.0 * (to - from)).max(8.0) as usize);
         let parts = (0..count).map(|i| (i as f64 + 0.5) / count as f64);
-        let mut samples: Vec<_> = parts.map(|part| [rise(from + (to - from) * part), part - 0.5]).collect();
+        let mut samples: Vec<_> =
+            parts.map(|part| [rise(from + (to - from) * part), part - 0.5]).collect();
         samples.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let shares: [Share; SIDE_SHARES] = shares::choose(&samples);
         let (mut moment, mut square) = (0.0, 1e-100);

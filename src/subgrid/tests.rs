@@ -2,21 +2,27 @@
 
 use approx::assert_abs_diff_eq;
 
+use super::layout::Layout;
 use super::level::depth_under;
-use super::table::{Layout, Tables};
+use super::table::Tables;
 use crate::element::Shape;
+use crate::simd::Vec2;
 
 /// Of the reference triangle, at degree 1: two sections on each side.
 fn tables(ground: impl Fn(f64, f64) -> f64) -> Tables {
-    let layout = Layout::new(Shape { dimension: 2, degree: 1 });
+    let layout = Layout::new(Shape { dimension: 2, degree: 1 }, 8);
     let mut tables = Tables::new(layout.segments.len());
     let heights: Vec<f64> = layout.points.iter().map(|&[r, s]| ground(r, s)).collect();
-    tables.fill(&layout, 0, &heights);
+    tables.fill(&layout, 0, &heights, [[0.0, -1.0], [1.0, 1.0], [-1.0, 0.0]].map(Vec2::of));
     tables
 }
 
 fn crests(tables: &Tables) -> Vec<f64> {
-    tables.sections.iter().map(|section| section.lows[0].0[0]).collect()
+    tables
+        .sections
+        .iter()
+        .map(|section| tables.floor.0[0] + f64::from(section.lows[0].0[0]))
+        .collect()
 }
 
 #[test]

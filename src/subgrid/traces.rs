@@ -100,11 +100,14 @@ impl ElementKernel for ShoreTraces<'_> {
             for point in 0..E::ALONG_SIDE.count {
                 let index = side * E::ALONG_SIDE.count + point;
                 let (section, plane) = (&sections[index], level + tilts[index]);
-                let water = Waterline { level: plane - floor * pond, slope: lanes.zero, pond, summit };
+                let water =
+                    Waterline { level: plane - floor * pond, slope: lanes.zero, pond, summit };
                 let Wetted { share, depth: over, .. } = section.wetted(lanes, water);
                 // A dry element gives nothing, however hard its neighbour's current draws.
-                let wetted = depth.exceeds(DRY_DEPTH).select((over * share).min(deepest).at_least(0.0), lanes.zero);
-                let surface = (lanes.widen(&section.ground) + floor).multiply_add(film, plane);
+                let wetted = depth
+                    .exceeds(DRY_DEPTH)
+                    .select((over * share).min(deepest).at_least(0.0), lanes.zero);
+                let surface = (lanes.get(&section.ground) + floor).multiply_add(film, plane);
                 let bed = surface - (wetted + over.capped(0.0));
                 for (field, value) in [(H, wetted), (HU, velocity.x), (HV, velocity.y), (BED, bed)]
                 {

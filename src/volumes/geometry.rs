@@ -2,11 +2,12 @@
 
 use bytemuck::Zeroable;
 
-use super::records::{Links, Records};
+use super::records::{self, Records};
 use crate::domain::{Frame, Link, Slot, Subdomain};
-use crate::element::Element;
+use crate::element::{Element, Simplex};
 use crate::problem::{Condition, Problem};
 use crate::simd::{BLOCK, Lanes, Real, Row, Short, Vec2};
+use crate::subgrid::mode_axes;
 use crate::sweep::Connections;
 
 /// In [`Geometry::beyond`]. Only a neighbour's is positive.
@@ -15,14 +16,22 @@ const HELD: f32 = 0.0;
 pub const OUTLET: f32 = -1.0;
 pub const WALL: f32 = -2.0;
 
+#[derive(Zeroable)]
 pub struct Geometry {
     /// Outward, of unit length. The two at a face are exactly opposite.
-    pub normals: [[Row; 2]; 3],
-    pub lengths: [Row; 3],
-    pub area: Row,
+    pub normals: [[Short; 2]; 3],
+    pub lengths: [Short; 3],
+    /// Of the linear modes; and from the centre to where either is 1.
+    pub gradients: [[Short; 2]; 2],
+    pub axes: [[Short; 2]; 2],
+    pub area: Short,
+    /// The ground's lowest and highest point over its mean, and its linear modes.
+    pub heights: [Short; 2],
+    pub bed: [Short; 2],
     pub inverse_area: Row,
-    /// Beyond a wall lies the element itself, and beyond an open side nothing.
-    pub links: [Links; 3],
+    /// The records beyond each side. Beyond a wall lies the element itself, and beyond an open side nothing.
+    pub sides: [records::Link; 3],
+    pub elements: [records::Link; 3],
     pub beyond: [Short; 3],
 }
 
@@ -37,39 +46,50 @@ pub fn find(
     let remote: std::collections::HashMap<_, _> =
         connections.remote_faces.iter().map(|face| (face.side.0, face.other)).collect();
     let of_block = |block: usize| {
-        let mut geometry = Geometry {
-            normals: Zeroable::zeroed(),
-            lengths: Zeroable::zeroed(),
-            area: Row::ZERO,
-            inverse_area: Row::ZERO,
-            links: [Links { sides: [0; BLOCK], elements: [0; BLOCK] }; 3],
-            beyond: Zeroable::zeroed(),
-        };
+        let mut geometry = Geometry::zeroed();
         for lane in 0..BLOCK {
             let element = block * BLOCK + lane.min(subdomain.filled(block) - 1);
             let corners = subdomain.given_corners(element).map(Vec2::of);
             let frame = Frame::through(corners);
-            geometry.area.0[lane] = frame.area(dimension);
+            let lanes = Lanes { zero: 0.0, first: lane };
+            let [a, b] = if dimension == 1 {
+                mode_axes::<_, Simplex<1, 1>>(frame)
+            } else {
+                mode_axes::<_, Simplex<2, 1>>(frame)
+            };
+            let gradients = match dimension {
+                1 => [Vec2::new(a.x.recip(), 0.0), b],
+                _ => [b.right(), -a.right()].map(|normal| normal * a.cross(b).recip()),
+            };
+            for mode in 0..2 {
+                lanes.put_vec2(&mut geometry.axes[mode], [a, b][mode]);
+                lanes.put_vec2(&mut geometry.gradients[mode], gradients[mode]);
+            }
+            lanes.put(&mut geometry.area, frame.area(dimension));
             geometry.inverse_area.0[lane] = frame.area(dimension).recip();
             for side in 0..=dimension {
                 let normal = match dimension {
                     1 => frame.normals(1)[side],
                     _ => (corners[(side + 1) % 3] - corners[side]).right(),
                 };
-                let lanes = Lanes { zero: 0.0, first: lane };
-                lanes.store_vec2(&mut geometry.normals[side], normal * normal.length().recip());
-                geometry.lengths[side].0[lane] = normal.length();
+                lanes.put_vec2(&mut geometry.normals[side], normal * normal.length().recip());
+                lanes.put(&mut geometry.lengths[side], normal.length());
                 let (starts, kind) = match subdomain.links[element][side] {
-                    Link::Own(other) => (records.own(other.block(), other.corner(), other.lane()), NEIGHBOUR),
-                    Link::Remote { .. } => (records.lone(remote[&Slot::new(element, side).0]), NEIGHBOUR),
-                    Link::Boundary(index) => match problem.boundaries[usize::from(index)].condition {
+                    Link::Own(other) => {
+                        (records.own(other.block(), other.corner(), other.lane()), NEIGHBOUR)
+                    }
+                    Link::Remote { .. } => {
+                        (records.lone(remote[&Slot::new(element, side).0]), NEIGHBOUR)
+                    }
+                    Link::Boundary(index) => match problem.boundaries[usize::from(index)].condition
+                    {
                         Condition::Wall => (records.own(block, side, lane), WALL),
                         Condition::Transmissive => (nothing, OUTLET),
                         _ => (nothing, HELD),
                     },
                 };
-                let links = &mut geometry.links[side];
-                [links.sides[lane], links.elements[lane]] = starts.map(|start| start as u32);
+                records.link(&mut geometry.sides[side], lane, starts[0]);
+                records.link(&mut geometry.elements[side], lane, starts[1]);
                 geometry.beyond[side].0[lane] = kind;
             }
         }
@@ -121,38 +141,8 @@ pub fn along_side<V: Real, E: Element>(slope: Vec2<V>, side: usize) -> V {
 /// The linear modes of a bed.
 #[inline(always)]
 pub fn slope<V: Real, E: Element>(lanes: Lanes<V>, modes: &[Row]) -> Vec2<V> {
-    Vec2::new(lanes.load(&modes[1]), if E::DIMENSION == 1 { lanes.zero } else { lanes.load(&modes[2]) })
-}
-
-impl Geometry {
-    /// Times the length.
-    #[inline(always)]
-    pub fn normal<V: Real>(&self, lanes: Lanes<V>, side: usize) -> Vec2<V> {
-        lanes.load_vec2(&self.normals[side]) * lanes.load(&self.lengths[side])
-    }
-
-    /// With its first corner at the origin.
-    #[inline(always)]
-    pub fn frame<V: Real, E: Element>(&self, lanes: Lanes<V>) -> Frame<V> {
-        let none = Vec2::new(lanes.zero, lanes.zero);
-        let edges = match E::DIMENSION {
-            1 => [Vec2::new(lanes.load(&self.area), lanes.zero), none],
-            _ => [-self.normal(lanes, 0).right(), self.normal(lanes, 2).right()],
-        };
-        Frame { corner: none, edges }
-    }
-
-    /// The gradient of each linear mode, by Green's theorem.
-    #[inline(always)]
-    pub fn mode_gradients<V: Real, E: Element>(&self, lanes: Lanes<V>) -> [Vec2<V>; 2] {
-        let mut sums = [Vec2::new(lanes.splat(-0.0), lanes.splat(-0.0)); 2];
-        for side in 0..E::SIDES {
-            for mode in 0..E::DIMENSION {
-                if middle::<E>(side)[mode] != 0.0 {
-                    sums[mode] = self.normal(lanes, side).multiply_add(lanes.splat(middle::<E>(side)[mode]), sums[mode]);
-                }
-            }
-        }
-        [sums[0] * lanes.load(&self.inverse_area), sums[1] * lanes.load(&self.inverse_area)]
-    }
+    Vec2::new(
+        lanes.load(&modes[1]),
+        if E::DIMENSION == 1 { lanes.zero } else { lanes.load(&modes[2]) },
+    )
 }

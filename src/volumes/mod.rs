@@ -7,6 +7,7 @@
 
 mod fluxes;
 mod geometry;
+mod ledger;
 mod open_sides;
 mod predict;
 mod records;
@@ -20,16 +21,18 @@ use crate::dg::Solution;
 use crate::domain::Subdomain;
 use crate::element::{ElementKernel, Engine};
 use crate::forcing::Drivers;
+use crate::limiters::Findings;
 use crate::parallel::{Comm, Halo};
 use crate::problem::{Limiter, Problem};
-use crate::simd::{BLOCK, Row};
-use crate::subgrid::Subgrid;
+use crate::simd::{BLOCK, Lanes, Row, Short, prefetch};
+use crate::subgrid::{Heights, Subgrid};
 use crate::sweep::{Connections, Timetable, pad};
-use fluxes::Fluxes;
+use fluxes::{Fluxes, Losses};
 use geometry::Geometry;
+use ledger::{Ledger, side_number};
 use predict::{Plan, Predict};
 pub use records::WIDTH;
-use records::{OWN, Records, element, side};
+use records::{OWN, Records, element};
 use update::{Adopt, Update, Water};
 
 /// By this part of the depth, or of the waves' speed, the `auto` limiter lets a slope overshoot. It
@@ -40,43 +43,60 @@ pub struct Volumes<'a> {
     engine: Engine,
     gravity: f64,
     slack: f64,
+    cfl: f64,
     records: Records,
     geometry: Vec<Geometry>,
     plans: Vec<Plan>,
-    blocks: Vec<Marks>,
+    /// For each block, whether its sides' records are of its water as it is.
+    is_predicted: Vec<bool>,
+    ledger: Ledger,
     /// Of the block whose step is ending.
-    lost: [Row; 3],
-    lost_beyond: [[Row; 3]; 3],
+    losses: Losses,
+    owed: [Row; 3],
     halo: Halo<'a>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Marks {
-    /// Its neighbours have booked fluxes for it.
-    is_owed: bool,
-    /// Its sides' records are of its water as it is.
-    is_predicted: bool,
 }
 
 /// The water of all own blocks.
 pub struct Holdings<'a, 'b> {
     pub solution: &'b mut Solution<'a>,
     pub subgrid: &'b mut Subgrid<'a>,
+    /// For each element, the time in which waves cross it.
+    pub crossings: &'b mut [Row],
 }
 
 impl Holdings<'_, '_> {
     #[inline]
-    fn water<'c>(&'c mut self, block: usize, records: &'c mut Records, geometry: &'c [Geometry], gravity: f64) -> Water<'c> {
+    fn water<'c>(
+        &'c mut self,
+        block: usize,
+        records: &'c mut Records,
+        geometry: &'c [Geometry],
+        gravity: f64,
+    ) -> Water<'c> {
         let Solution { state, bed, .. } = &mut *self.solution;
         let (ground, pools) = self.subgrid.parts(bed, block);
         let (records, geometry) = (records.block_mut(block), &geometry[block]);
-        Water { state: state.block_mut(block), pools, records, ground, geometry, gravity, crossing: Row::ZERO }
+        Water {
+            state: state.block_mut(block),
+            pools,
+            records,
+            ground,
+            geometry,
+            gravity,
+            crossing: &mut self.crossings[block],
+        }
     }
 }
 
 impl<'a> Volumes<'a> {
     /// The `connections` are for records of [`WIDTH`].
-    pub fn new(comm: &'a Comm, problem: &Problem, engine: Engine, subdomain: &Subdomain, connections: &Connections) -> Self {
+    pub fn new(
+        comm: &'a Comm,
+        problem: &Problem,
+        engine: Engine,
+        subdomain: &Subdomain,
+        connections: &Connections,
+    ) -> Self {
         let (records, blocks) = (Records::new(connections), subdomain.own_blocks());
         Self {
             engine,
@@ -86,45 +106,82 @@ impl<'a> Volumes<'a> {
                 Limiter::None => 1e30,
                 Limiter::Strict | Limiter::Tvb(_) => 1e-12,
             },
+            cfl: problem.scheme.cfl,
             geometry: geometry::find(problem, subdomain, connections, &records),
             records,
             plans: vec![Plan::zeroed(); blocks],
-            blocks: vec![Marks::default(); blocks],
-            lost: Zeroable::zeroed(),
-            lost_beyond: Zeroable::zeroed(),
+            is_predicted: vec![false; blocks],
+            ledger: Ledger::new(connections),
+            losses: Zeroable::zeroed(),
+            owed: Zeroable::zeroed(),
             halo: Halo::new(comm, &connections.face_routes),
         }
     }
 
     /// Makes finite volumes of a block's linear polynomials.
     pub fn adopt(&mut self, holdings: &mut Holdings, block: usize) {
-        Adopt(holdings.water(block, &mut self.records, &self.geometry, self.gravity)).dispatch_linear(self.engine);
+        Adopt(holdings.water(block, &mut self.records, &self.geometry, self.gravity))
+            .dispatch_linear(self.engine);
     }
 
-    /// Starts anew from a block's state, and returns the times in which waves cross its elements.
-    pub fn show(&mut self, holdings: &mut Holdings, block: usize) -> Row {
+    /// Starts anew from a block's state.
+    pub fn show(&mut self, holdings: &mut Holdings, block: usize) {
+        let ((ground, _), geometry) =
+            (holdings.subgrid.parts(&holdings.solution.bed, block), &mut self.geometry[block]);
+        for lanes in (0..BLOCK).map(|first| Lanes { zero: 0.0, first }) {
+            let heights = Heights::of(
+                lanes,
+                ground.tables,
+                [&ground.bed[0], &ground.relief.summit].map(|row| lanes.load(row)),
+            );
+            lanes.put(&mut geometry.heights[0], heights.floor);
+            lanes.put(&mut geometry.heights[1], heights.summit);
+            geometry
+                .bed
+                .iter_mut()
+                .zip(&ground.bed[1..])
+                .for_each(|(mode, row)| lanes.put(mode, lanes.load(row)));
+        }
         *self.records.block_mut(block) = Zeroable::zeroed();
-        self.blocks[block] = Marks::default();
-        let mut water = holdings.water(block, &mut self.records, &self.geometry, self.gravity);
-        water.dispatch_linear(self.engine);
-        water.crossing
+        self.ledger.take(block, &mut self.owed);
+        self.is_predicted[block] = false;
+        holdings
+            .water(block, &mut self.records, &self.geometry, self.gravity)
+            .dispatch_linear(self.engine);
+    }
+
+    /// Asks for what a block's kernels will read. Blocks that are due lie too scattered for the
+    /// processor to guess.
+    #[inline]
+    pub fn prefetch(&self, solution: &Solution, subgrid: &Subgrid, block: usize) {
+        prefetch(&self.geometry[block]);
+        prefetch(self.records.block(block));
+        prefetch(&self.plans[block]);
+        prefetch(solution.state.block(block));
+        subgrid.prefetch(block);
     }
 
     /// Notes that a block's next step begins `now`, from the last meeting.
     #[inline]
     pub fn mark_start(&mut self, block: usize, now: f64) {
-        self.records.block_mut(block)[OWN][element::START] = Row([now; BLOCK]);
+        self.records.block_mut(block)[OWN][element::START] = Short([now as f32; BLOCK]);
     }
 
     /// Whether a block that is dry has the prediction that it would get.
     #[inline]
     pub fn is_predicted(&self, block: usize) -> bool {
-        self.blocks[block].is_predicted
+        self.is_predicted[block]
     }
 
     /// For the step of `duration` from `now`.
     #[inline]
-    pub fn predict(&mut self, holdings: &mut Holdings, block: usize, drivers: Option<Drivers>, [now, duration]: [f64; 2]) {
+    pub fn predict(
+        &mut self,
+        holdings: &mut Holdings,
+        block: usize,
+        drivers: Option<&Drivers>,
+        [now, duration]: [f64; 2],
+    ) {
         let (ground, pools) = holdings.subgrid.parts(&holdings.solution.bed, block);
         Predict {
             records: &mut self.records,
@@ -132,108 +189,131 @@ impl<'a> Volumes<'a> {
             state: holdings.solution.state.block(block),
             gravity: self.gravity,
             slack: self.slack,
+            cfl: self.cfl,
             plan: &mut self.plans[block],
             block,
-            ground,
+            tables: ground.tables,
             pools,
             drivers,
             now,
             duration,
         }
         .dispatch_linear(self.engine);
-        self.blocks[block].is_predicted = true;
+        self.is_predicted[block] = true;
     }
 
     #[inline]
     pub fn is_owed(&self, block: usize) -> bool {
-        self.blocks[block].is_owed
+        self.ledger.is_owed(block)
     }
 
     /// Finds what a block has lost to its neighbours in the step that ends `now`, and books their
     /// part with those whose steps go on. Returns whether any water has crossed.
     #[inline]
-    pub fn pass_sides(&mut self, connections: &Connections, timetable: &Timetable, block: usize, now: f64) -> bool {
-        let Self { records, lost, lost_beyond, blocks, .. } = self;
-        Fluxes { records, block, geometry: &self.geometry[block], gravity: self.gravity, now, lost, lost_beyond }
-            .dispatch_linear(self.engine);
-        for group in connections.groups(block).1 {
-            let other = group.other as usize;
-            if timetable.is_due(other) {
-                continue;
-            }
-            let (first, mut is_owed) = (if other < blocks.len() { records.first(other) } else { 0 }, false);
+    pub fn pass_sides(
+        &mut self,
+        connections: &Connections,
+        timetable: &Timetable,
+        block: usize,
+        now: f64,
+    ) -> bool {
+        let Self { records, losses, ledger, .. } = self;
+        Fluxes {
+            records,
+            block,
+            geometry: &self.geometry[block],
+            gravity: self.gravity,
+            now,
+            losses,
+        }
+        .dispatch_linear(self.engine);
+        for group in connections
+            .groups(block)
+            .1
+            .iter()
+            .filter(|group| !timetable.is_due(group.other as usize))
+        {
             for face in connections.faces(group) {
-                let (index, lane) = (usize::from(face.own) / (WIDTH * BLOCK), usize::from(face.own) % BLOCK);
-                for (field, lost) in lost_beyond[index].iter().enumerate() {
-                    *records.entry(first + face.other as usize, side::OWED + field) += lost.0[lane];
-                    is_owed |= lost.0[lane] != 0.0;
-                }
-            }
-            blocks.get_mut(other).into_iter().for_each(|marks| marks.is_owed |= is_owed);
-        }
-        if std::mem::take(&mut blocks[block].is_owed) {
-            for record in &mut records.block_mut(block)[..OWN] {
-                for (lost, owed) in lost.iter_mut().zip(&mut record[side::OWED..]) {
-                    let owed = std::mem::take(owed);
-                    lost.0 = std::array::from_fn(|lane| lost.0[lane] + owed.0[lane]);
-                }
+                let own = side_number(face.own.into());
+                let ([x, y], lane) = (&losses.beyond[own / BLOCK], own % BLOCK);
+                let beyond = [-losses.volumes[own / BLOCK].0[lane], x.0[lane], y.0[lane]];
+                ledger.book(group.other as usize, side_number(face.other), beyond.map(f64::from));
             }
         }
-        !lost[0].is_zero()
+        let has_crossed = ledger.is_owed(block) || losses.volumes != [Short::default(); 3];
+        ledger.take(block, &mut self.owed);
+        has_crossed
     }
 
     /// Ends a block's step, in which its first `filled` elements have `gained` these volumes from
-    /// above. Returns their crossing times, and a bit for each that is broken.
+    /// above.
     #[inline]
-    pub fn update(&mut self, holdings: &mut Holdings, [block, filled]: [usize; 2], gained: &mut Row, duration: f64) -> (Row, u8) {
+    pub fn update(
+        &mut self,
+        holdings: &mut Holdings,
+        [block, filled]: [usize; 2],
+        gained: &mut Row,
+        duration: f64,
+    ) -> Findings {
         if filled < BLOCK {
-            pad(&mut self.lost, filled - 1);
+            pad(&mut self.owed, filled - 1);
         }
         let water = holdings.water(block, &mut self.records, &self.geometry, self.gravity);
-        let mut update = Update { water, plan: &self.plans[block], lost: &self.lost, gained, duration, broken: 0 };
+        let mut update = Update {
+            water,
+            plan: &self.plans[block],
+            losses: &self.losses,
+            owed: &self.owed,
+            gained,
+            duration,
+            findings: Findings::default(),
+        };
         update.dispatch_linear(self.engine);
-        self.blocks[block].is_predicted = false;
-        (update.water.crossing, update.broken)
+        self.is_predicted[block] = false;
+        update.findings
     }
 
     #[inline]
-    pub fn areas(&self, block: usize) -> &Row {
-        &self.geometry[block].area
+    pub fn inverse_areas(&self, block: usize) -> &Row {
+        &self.geometry[block].inverse_area
     }
 
     /// Swaps the records of the faces with other ranks at which either block `counts`, and hands
     /// over what was booked for the far one. Talks to the neighbouring ranks.
     pub fn exchange(&mut self, connections: &Connections, counts: impl Fn(usize) -> bool) {
-        let Self { records, halo, blocks, .. } = self;
+        let Self { records, halo, ledger, .. } = self;
         let starts = |records: &Records, face: usize| {
             let face = &connections.remote_faces[face];
-            (records.own(face.side.block(), face.side.corner(), face.side.lane()), records.lone(face.other))
+            (
+                records.own(face.side.block(), face.side.corner(), face.side.lane()),
+                records.lone(face.other),
+            )
         };
         let is_chosen = |face: usize| {
             let face = &connections.remote_faces[face];
             counts(face.side.block()) || counts(face.other_block as usize)
         };
-        halo.start_some(2 * WIDTH, is_chosen, |face, numbers| {
-            let (own, far) = starts(records, face);
-            for entry in 0..WIDTH {
-                numbers[WIDTH + entry] = *records.entry(own[1], entry);
-                numbers[entry] = match entry < side::OWED {
-                    true => *records.entry(own[0], entry),
-                    false => std::mem::take(records.entry(far[0], entry)),
-                };
+        halo.start_some(2 * WIDTH + 3, is_chosen, |face, numbers| {
+            let ((own, _), (shown, owed)) =
+                (starts(records, face), numbers.split_at_mut(2 * WIDTH));
+            for (entry, number) in shown.iter_mut().enumerate() {
+                *number = f64::from(*records.entry(own[entry % 2], entry / 2));
             }
+            owed.copy_from_slice(
+                &ledger.take_remote(side_number(connections.remote_faces[face].other.0)),
+            );
         });
         halo.finish(|face, numbers| {
-            let (own, far) = starts(records, face);
-            for entry in 0..WIDTH {
-                *records.entry(far[1], entry) = numbers[WIDTH + entry];
-                if entry < side::OWED {
-                    *records.entry(far[0], entry) = numbers[entry];
-                } else if numbers[entry] != 0.0 {
-                    *records.entry(own[0], entry) += numbers[entry];
-                    blocks[connections.remote_faces[face].side.block()].is_owed = true;
-                }
+            let ((_, far), (shown, owed)) = (starts(records, face), numbers.split_at(2 * WIDTH));
+            for (entry, &number) in shown.iter().enumerate() {
+                *records.entry(far[entry % 2], entry / 2) = number as f32;
             }
+            let side = connections.remote_faces[face].side;
+            ledger.book(
+                side.block(),
+                side.corner() * BLOCK + side.lane(),
+                [owed[0], owed[1], owed[2]],
+            );
         });
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Volumes;
 use super::fluxes::{Trace, entries, outflows};
-use super::records::{OWN, side};
+use super::records::{OWN, element};
 use crate::Result;
 use crate::dg::records::{self, FaceTerm};
 use crate::dg::state::{H, HU, HV};
@@ -15,28 +15,42 @@ use crate::sweep::{BoundaryFace, Record, Records};
 impl Volumes<'_> {
     /// The wet part of a side, as its step begins.
     pub fn section(&self, face: &BoundaryFace) -> Section {
-        let (block, lane) = (face.side.block(), face.side.lane());
-        let entry = |entry: usize| self.records.block(block)[face.side.corner()][entry].0[lane];
-        let width = self.geometry[block].lengths[face.side.corner()].0[lane] * entry(side::SHARE);
-        Section { widths: [width; 2], bed: entry(side::BED), depth: entry(side::DEPTH) }
+        let (block, lanes, index) =
+            (face.side.block(), Lanes { zero: 0.0, first: face.side.lane() }, face.side.corner());
+        let records = self.records.block(block);
+        let [rest, depth, share] = entries(lanes, &records[index]);
+        let (width, level) = (
+            lanes.get(&self.geometry[block].lengths[index]) * share,
+            lanes.get(&records[OWN][element::FIRST_LEVEL]) + rest,
+        );
+        Section { widths: [width; 2], bed: level - depth, depth }
     }
 
     /// Books what leaves through an open side in the step about `at`, and returns the volume.
-    pub fn pass_open_side(&mut self, boundaries: &mut Boundaries, at: BlockAt, face: &BoundaryFace) -> Result<f64> {
+    pub fn pass_open_side(
+        &mut self,
+        boundaries: &mut Boundaries,
+        at: BlockAt,
+        face: &BoundaryFace,
+    ) -> Result<f64> {
         use records::Trace::{MeanBed, MeanOutflow, Normal, Value};
         let (lanes, index) = (Lanes { zero: 0.0, first: face.side.lane() }, face.side.corner());
         let (geometry, own) = (&self.geometry[at.block], self.records.block(at.block));
-        let (normal, length) = (lanes.load_vec2(&geometry.normals[index]), lanes.load(&geometry.lengths[index]));
-        let inner = Trace::at(at.elapsed, normal, entries(lanes, &own[index]), entries(lanes, &own[OWN]));
+        let (normal, length) =
+            (lanes.get_vec2(&geometry.normals[index]), lanes.get(&geometry.lengths[index]));
+        let inner =
+            Trace::at(at.elapsed, normal, entries(lanes, &own[index]), entries(lanes, &own[OWN]));
 
         let mut rows = [Row::ZERO; records::width(1)];
-        let (records, face) = (Records::new(&mut rows), BoundaryFace { inner: Record(0), outer: Record(1), ..*face });
-        let (wet_normal, value) = (normal * (length * inner.share), |field| Value { point: 0, field });
+        let (records, face) =
+            (Records::new(&mut rows), BoundaryFace { inner: Record(0), outer: Record(1), ..*face });
+        let (wet_normal, value) =
+            (normal * (length * inner.share), |field| Value { point: 0, field });
         let velocity = normal * inner.water.normal - normal.right() * inner.water.tangential;
         for (entry, number) in [
             (Normal(0), wet_normal.x),
             (Normal(1), wet_normal.y),
-            (MeanBed, inner.bed),
+            (MeanBed, inner.level[0] + inner.level[1] - inner.water.depth),
             (MeanOutflow, wet_normal.dot(velocity)),
             (value(H), inner.water.depth),
             (value(HU), velocity.x),
@@ -46,11 +60,18 @@ impl Volumes<'_> {
         }
         boundaries.write_outer(at, &face, records)?;
         let [depth, u, v] = [H, HU, HV].map(|field| records.get(face.outer, value(field)));
-        let outer = Trace { water: Side::across(normal, depth, Vec2::new(u, v)), budget: f64::INFINITY, ..inner };
-        let [mut rates, _] = outflows([inner, outer], normal, length, self.gravity);
+        let level = [inner.level[0], inner.level[1] + (depth - inner.water.depth)];
+        let outer = Trace {
+            level,
+            water: Side::across(normal, depth, Vec2::new(u, v)),
+            budget: f64::INFINITY,
+            ..inner
+        };
+        let (mass, [push, _]) = outflows([inner, outer], normal, length, self.gravity);
+        let mut rates = [mass, push.x, push.y];
         records.set(face.inner, FaceTerm::Flux { point: 0, field: H }, rates[H]);
         rates[H] = (-boundaries.inflow(at, &face, records)).min(inner.budget);
-        for (lost, rate) in self.lost.iter_mut().zip(rates) {
+        for (lost, rate) in self.owed.iter_mut().zip(rates) {
             lost.0[face.side.lane()] += rate * at.span;
         }
         Ok(rates[H] * at.span)

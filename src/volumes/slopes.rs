@@ -39,13 +39,14 @@ impl<V: Real> Fit<V> {
             (xy, yy) = (pull.x.multiply_add(way.y, xy), pull.y.multiply_add(way.y, yy));
             total = total + weight;
         }
-        let ridge = (-total + 1.0).at_least(1e-30).scale_add(4.0, ridge);
+        let ridge = (-total + 1.0).at_least(1e-6).scale_add(4.0, ridge);
         if E::DIMENSION == 1 {
             return Self { xx: (xx + ridge).inverse(), xy: zero, yy: zero };
         }
         // Neighbours in a line, as along a ditch, give a slope along it and none across.
-        let trace = (xx + yy).at_least(1e-30);
-        let ridge = (trace * CONDITION - (xx * yy - xy * xy) / trace).at_least(0.0).scale_add(0.5, ridge);
+        let trace = (xx + yy).at_least(V::TINY);
+        let ridge =
+            (trace * CONDITION - (xx * yy - xy * xy) / trace).at_least(0.0).scale_add(0.5, ridge);
         (xx, yy) = (xx + ridge, yy + ridge);
         let inverse = (xx * yy - xy * xy).inverse();
         Self { xx: yy * inverse, xy: -xy * inverse, yy: xx * inverse }
@@ -53,15 +54,21 @@ impl<V: Real> Fit<V> {
 
     /// A field's slope, and the part of it that may stay. It may overshoot by `slack`.
     #[inline(always)]
-    pub fn slope<E: Element>(&self, around: &[Neighbour<V>; 3], field: usize, slack: V) -> (Vec2<V>, V) {
+    pub fn slope<E: Element>(
+        &self,
+        around: &[Neighbour<V>; 3],
+        field: usize,
+        slack: V,
+    ) -> (Vec2<V>, V) {
         let zero = slack.splat(0.0);
         let (mut sum, mut up, mut down) = (Vec2::new(zero, zero), zero, zero);
         for neighbour in &around[..E::SIDES] {
             let rise = neighbour.rises[field] * neighbour.weight;
             (sum, up, down) = (neighbour.way.multiply_add(rise, sum), up.max(rise), down.min(rise));
         }
-        let slope = Vec2::new(Vec2::new(self.xx, self.xy).dot(sum), Vec2::new(self.xy, self.yy).dot(sum));
-        let (mut rise, mut fall) = (zero.splat(1e-100), zero.splat(-1e-100));
+        let slope =
+            Vec2::new(Vec2::new(self.xx, self.xy).dot(sum), Vec2::new(self.xy, self.yy).dot(sum));
+        let (mut rise, mut fall) = (zero.splat(V::TINY), zero.splat(-V::TINY));
         for neighbour in &around[..E::SIDES] {
             let change = slope.dot(neighbour.way * neighbour.weight);
             (rise, fall) = (rise.max(change), fall.min(change));

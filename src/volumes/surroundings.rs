@@ -2,7 +2,7 @@
 //! whether its own is a pond or a sheet.
 
 use super::geometry::{Geometry, OUTLET};
-use super::records::{BlockRecords, OWN, Records, element, side};
+use super::records::{BlockRecords, OWN, Records, element, flushed, side};
 use super::slopes::Neighbour;
 use crate::element::Element;
 use crate::physics::inverse_depth;
@@ -12,17 +12,20 @@ use crate::simd::{Lanes, Mask, Real, Vec2};
 const JOINED: f64 = 0.25;
 /// Water is a sheet as far as the water below it leaves this much of its pond uncovered.
 const FREE: [f64; 2] = [0.3, 0.75];
-/// And as far as the neighbours above it are this wet, against it. So no sheet spreads uphill.
-const FED: [f64; 2] = [0.1, 0.25];
+/// And as far as the neighbours above it are this deep, against its mean. So no sheet spreads uphill.
+const FED: [f64; 2] = [0.02, 0.06];
 /// Its mean depth must be under this many times the height of its mean ground over its lowest.
 pub const SHALLOW: [f64; 2] = [1.0, 1.5];
 /// Water runs off through an open side from this Froude number.
 const RUNS_OFF: f64 = 0.05;
 
+/// No element goes faster than this many of its waves, beyond what deeper water may hand it.
+const MOST_FROUDE: f64 = 8.0;
+
 /// An element's own water, as its record has it.
 #[derive(Clone, Copy)]
 pub struct Own<V> {
-    pub level: V,
+    pub level: [V; 2],
     pub depth: V,
     pub velocity: Vec2<V>,
     pub film: V,
@@ -33,89 +36,126 @@ impl<V: Real> Own<V> {
     pub fn read(lanes: Lanes<V>, records: &BlockRecords) -> Self {
         let own = &records[OWN];
         Self {
-            level: lanes.load(&own[element::LEVEL]),
-            depth: lanes.load(&own[element::DEPTH]),
-            velocity: lanes.load_vec2(&own[element::VELOCITY..]),
-            film: lanes.load(&own[element::FILM]),
+            level: lanes.get_vec2(&own[element::LEVEL..]).array(),
+            depth: lanes.get(&own[element::DEPTH]),
+            velocity: lanes.get_vec2(&own[element::VELOCITY..]),
+            film: lanes.get(&own[element::FILM]),
         }
     }
 }
 
-pub struct Surroundings<'a> {
-    pub records: &'a Records,
-    pub block: usize,
-    pub geometry: &'a Geometry,
-    /// From the last meeting.
-    pub now: f64,
+pub struct Surroundings<V> {
+    pub neighbours: [Neighbour<V>; 3],
+    /// The depth of the deepest, and of the driest that stands higher.
+    pub deepest: V,
+    driest: V,
+    /// The square of the speed of the fastest that is about as deep.
+    fastest: V,
+    /// Over the element's level: the lowest surface at a side to which it can drain. And the lowest
+    /// crest of a side at which the mesh ends, of those that it runs towards, and of all.
+    backwater: V,
+    outlets: [V; 2],
 }
 
-impl Surroundings<'_> {
-    /// The neighbours at this instant, and the depth of the deepest.
+impl<V: Real> Surroundings<V> {
+    /// As they are `now`, from the last meeting.
     #[inline(always)]
-    pub fn neighbours<V: Real, E: Element>(
-        &self,
+    pub fn find<E: Element>(
         lanes: Lanes<V>,
+        (records, block): (&Records, usize),
+        geometry: &Geometry,
         own: Own<V>,
-        gradients: [Vec2<V>; 2],
-    ) -> ([Neighbour<V>; 3], V) {
-        let (records, zero) = (self.records.block(self.block), lanes.zero);
-        let mut around = [Neighbour { weight: zero, way: Vec2::new(zero, zero), rises: [zero; 3] }; 3];
-        let (per_depth, ground, mut deepest) = (inverse_depth(own.depth * JOINED), own.level - own.depth, zero);
+        celerity: V,
+        now: f64,
+    ) -> Self {
+        let (sides, zero, endless) = (records.block(block), lanes.zero, lanes.splat(1e30));
+        let none = Neighbour { weight: zero, way: Vec2::new(zero, zero), rises: [zero; 3] };
+        let mut found = Self {
+            neighbours: [none; 3],
+            deepest: zero,
+            driest: own.depth,
+            fastest: zero,
+            backwater: endless,
+            outlets: [endless; 2],
+        };
+        let per_depth = inverse_depth(own.depth * JOINED);
         for index in 0..E::SIDES {
-            let links = &self.geometry.links[index];
-            let (far, far_side) = (self.records.gather(lanes, &links.elements), self.records.gather(lanes, &links.sides));
-            let (level, depth) = (far.get(element::LEVEL), far.get(element::DEPTH));
-            let (far_ground, mut values) = (level - depth, [level, far.get(element::VELOCITY), far.get(element::VELOCITY + 1)]);
-            let elapsed = -far.get(element::START) + self.now;
+            let far = records.gather(lanes, &geometry.elements[index]);
+            let [first, rest] = far.vec2(element::LEVEL).array();
+            let (above, depth) =
+                (flushed((first - own.level[0]) + (rest - own.level[1])), far.get(element::DEPTH));
+            let (film, velocity) = (far.get(element::FILM), far.vec2(element::VELOCITY));
+            let (mut rises, elapsed) = (
+                [above, velocity.x - own.velocity.x, velocity.y - own.velocity.y],
+                -far.get(element::START) + now,
+            );
             if elapsed.exceeds(0.0).any() {
                 for field in 0..=E::DIMENSION {
-                    values[field] = far.get(element::RATES + field).multiply_add(elapsed, values[field]);
+                    rises[field] =
+                        far.get(element::RATES + field).multiply_add(elapsed, rises[field]);
                 }
             }
-            let rise = values[0] - own.level - own.film * (far_ground - ground);
-            let crest = lanes.load(&records[index][side::CREST]).max(far_side.get(side::CREST));
-            let over_crest = (crest - ground).multiply_add(own.film - 1.0, own.depth);
-            let joined = (over_crest + rise.capped(0.0)).min(depth);
-            let is_there = lanes.widen(&self.geometry.beyond[index]).exceeds(0.0);
-            let way = far_side.vec2(side::TO_WATER) - lanes.load_vec2(&records[index][side::TO_WATER..]);
-            around[index] = Neighbour {
+            rises[0] = rises[0] - own.film * (above + (own.depth - depth));
+            let far = records.gather(lanes, &geometry.sides[index]);
+            let (own_crest, beyond) =
+                (lanes.get(&sides[index][side::CREST]), lanes.get(&geometry.beyond[index]));
+            let (crest, is_there) =
+                (own_crest.max(far.get(side::CREST) + above), beyond.exceeds(0.0));
+            let over_crest = (crest + own.depth).multiply_add(own.film - 1.0, own.depth);
+            let joined = (over_crest + rises[0].capped(0.0)).min(depth);
+            let way = far.vec2(side::TO_WATER) - lanes.get_vec2(&sides[index][side::TO_WATER..]);
+            found.neighbours[index] = Neighbour {
                 weight: is_there.select((joined * per_depth).at_least(0.0).capped(1.0), zero),
-                way: Vec2::new(gradients[0].dot(way), gradients[1].dot(way)),
-                rises: [rise, values[1] - own.velocity.x, values[2] - own.velocity.y],
+                way: Vec2::new(
+                    lanes.get_vec2(&geometry.gradients[0]).dot(way),
+                    lanes.get_vec2(&geometry.gradients[1]).dot(way),
+                ),
+                rises,
             };
-            deepest = deepest.max(depth);
+            found.deepest = found.deepest.max(depth);
+            found.fastest = found.fastest.max(
+                (is_there & (own.depth * 0.9).below(depth)).select(velocity.dot(velocity), zero),
+            );
+
+            let (surface, is_below) =
+                ((crest - above + depth).multiply_add(film, above), above.below(zero));
+            found.backwater =
+                found.backwater.min((is_there & is_below).select(surface.max(crest), endless));
+            found.driest = found.driest.min((is_there & !is_below).select(depth, endless));
+            if !is_there.all() {
+                let outlet = (beyond - f64::from(OUTLET))
+                    .abs()
+                    .below(lanes.splat(0.5))
+                    .select(own_crest, endless);
+                let runs_off = (celerity * RUNS_OFF)
+                    .below(lanes.get_vec2(&geometry.normals[index]).dot(own.velocity));
+                found.outlets = [
+                    found.outlets[0].min(runs_off.select(outlet, endless)),
+                    found.outlets[1].min(outlet),
+                ];
+            }
         }
-        (around, deepest)
+        found
     }
 
-    /// How far the water is a sheet, if it would make a pond from `floor` up to `flat`. One that
-    /// dipped under the water below it would draw that in and spread it uphill, and so pump for ever.
+    /// The most that the element's speed may become. A few drops can be flung at any speed otherwise.
     #[inline(always)]
-    pub fn film<V: Real, E: Element>(
-        &self,
-        lanes: Lanes<V>,
-        own: Own<V>,
-        [floor, flat, mean_depth, celerity]: [V; 4],
-        is_raining: V::Mask,
-    ) -> V {
-        let (records, mut backwater, mut wettest) = (self.records.block(self.block), flat, own.depth);
-        for index in 0..E::SIDES {
-            let links = &self.geometry.links[index];
-            let (far, far_side) = (self.records.gather(lanes, &links.elements), self.records.gather(lanes, &links.sides));
-            let (level, depth) = (far.get(element::LEVEL), far.get(element::DEPTH));
-            let (own_crest, beyond) = (lanes.load(&records[index][side::CREST]), lanes.widen(&self.geometry.beyond[index]));
-            let crest = own_crest.max(far_side.get(side::CREST));
-            let surface = (crest - (level - depth)).multiply_add(far.get(element::FILM), level);
-            let is_below = beyond.exceeds(0.0) & level.below(own.level);
-            backwater = is_below.select(backwater.min(surface.max(crest)), backwater);
-            let outflow = lanes.load_vec2(&self.geometry.normals[index]).dot(own.velocity);
-            let is_outlet = (beyond - f64::from(OUTLET)).abs().below(lanes.splat(0.5));
-            let runs_off = is_outlet & (is_raining | (celerity * RUNS_OFF).below(outflow));
-            backwater = runs_off.select(backwater.min(own_crest), backwater);
-            let is_above = beyond.exceeds(0.0) & !is_below & !is_raining;
-            wettest = is_above.select(wettest.min(depth), wettest);
-        }
-        let uncovered = (flat - backwater) / (flat - floor - mean_depth).max(mean_depth * 0.1).at_least(1e-9);
-        uncovered.ramp(FREE) * (wettest * inverse_depth(own.depth)).ramp(FED)
+    pub fn speed_limit(&self, celerity: V, gravity: f64) -> V {
+        celerity
+            .scale_add(MOST_FROUDE, self.fastest.sqrt() + (self.deepest * (4.0 * gravity)).sqrt())
+    }
+
+    /// How far the water is a sheet, if it would make a pond of the depth `pond`, up to `flat` over its
+    /// level. One that dipped under the water below it would draw that in and spread it uphill, and so
+    /// pump for ever.
+    #[inline(always)]
+    pub fn film(&self, [pond, flat, mean_depth]: [V; 3], is_raining: V::Mask) -> V {
+        let backwater =
+            self.backwater.min(is_raining.select(self.outlets[1], self.outlets[0])).min(flat);
+        let uncovered =
+            (flat - backwater) / (pond - mean_depth).max(mean_depth * 0.1).at_least(1e-9);
+        uncovered.ramp(FREE)
+            * is_raining
+                .select(flat.splat(1.0), (self.driest * inverse_depth(mean_depth)).ramp(FED))
     }
 }

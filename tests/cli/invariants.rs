@@ -87,7 +87,7 @@ fn a_lake_stays_still_on_a_moving_mesh() {
 
 #[test]
 fn a_lake_with_islands_stays_still_at_any_datum() {
-    for (dimension, degree) in shapes() {
+    for (dimension, degree) in shapes().chain([1, 2].map(|d| (d, "scheme.degree=0".into()))) {
         for (datum, bed, mode) in [
             (0.0, SMOOTH, "fixed"),
             (350.0, SMOOTH, "adaptive"),
@@ -229,8 +229,8 @@ fn a_flood_gives_the_same_bits_as_the_load_shifts() {
         boundary = { left = { type = "discharge", q = 2 }, right = "transmissive" }
         time.end = 4
     "#;
-    for mode in ["fixed", "adaptive"] {
-        let case = Sandbox::new(flood).set(&format!("motion.mode={mode}"));
+    for mode in ["motion.mode=fixed", "motion.mode=adaptive", "scheme.degree=0"] {
+        let case = Sandbox::new(flood).set(mode);
         assert_same_bits(&case, "30x10", &[3]);
         assert!(case.out("3").number("/repartitions") > 0.0, "{mode}: no elements were traded");
     }

@@ -21,3 +21,4 @@ mod stored;
 mod support;
 mod tutorial;
 mod versions;
+mod volumes;

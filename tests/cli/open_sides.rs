@@ -104,6 +104,8 @@ fn a_wave_side_lets_a_current_through() {
         exact = { eta = 0, hu = 2 }
     "#;
     for run in at_each_degree(&Sandbox::new(case)) {
-        assert!(run.number("/errors/eta/linf").max(run.number("/errors/hu/linf")) < 1e-12);
+        // Degree 0 has its fluxes in single precision.
+        let tolerance = if run.number("/degree") == 0.0 { 1e-6 } else { 1e-12 };
+        assert!(run.number("/errors/eta/linf").max(run.number("/errors/hu/linf")) < tolerance);
     }
 }

@@ -74,11 +74,12 @@ fn random_case(seed: u64) -> RandomCase {
     RandomCase { text, is_still: is_lake && (mode != "prescribed" || bed == "0") }
 }
 
-fn check(seeds: std::ops::Range<u64>) {
+fn check(seeds: std::ops::Range<u64>, settings: &[&str]) {
     for seed in seeds {
         let RandomCase { text, is_still } = random_case(seed);
         println!("seed {seed}:{text}");
-        let run = Sandbox::new(&text).run();
+        let run =
+            settings.iter().fold(Sandbox::new(&text), |case, setting| case.set(setting)).run();
         assert_conserves(&run);
         if is_still {
             let mean_depth = run.number("/volume/initial")
@@ -103,10 +104,15 @@ fn check(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn the_first_hundred_keep_the_invariants() {
-    check(0..100);
+    check(0..100, &[]);
 }
 
 #[test]
 fn the_second_hundred_keep_the_invariants() {
-    check(100..200);
+    check(100..200, &[]);
+}
+
+#[test]
+fn sixty_at_degree_0_keep_the_invariants() {
+    check(200..260, &["scheme={ degree = 0 }", "motion={}"]);
 }

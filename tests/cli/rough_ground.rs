@@ -16,7 +16,7 @@ pub const SEA: &str = r#"
 
 /// Runs the case at each degree, and requires its volume to balance.
 pub fn at_each_degree(case: &Sandbox) -> impl Iterator<Item = Sandbox> {
-    (1..=3).map(|degree| {
+    (0..=3).map(|degree| {
         let run = case.set(&format!("scheme.degree={degree}")).out(&format!("p{degree}")).run();
         assert_conserves(&run);
         run
@@ -82,8 +82,12 @@ fn a_pond_that_has_spilled_ends_still_at_its_sill() {
         output = { gauge_every = 3600, gauges = [{ name = "north", at = [260, 740] }] }
     "#;
     // On the second mesh the ridge runs through the elements, which are as large as half a hollow.
-    for (degree, cells, tolerance, stir) in [(2, "[5, 10]", 0.005, 2e-4), (1, "[2, 3]", 0.02, 3e-3)]
-    {
+    for (degree, cells, tolerance, stir) in [
+        (0, "[5, 10]", 0.005, 2e-4),
+        (0, "[2, 3]", 0.02, 3e-3),
+        (2, "[5, 10]", 0.005, 2e-4),
+        (1, "[2, 3]", 0.02, 3e-3),
+    ] {
         let run = Sandbox::new(case).set(&format!("scheme.degree={degree}"));
         let run = run.set(&format!("mesh.cells={cells}")).run();
         assert_relative_eq!(run.number("/volume/final"), 15000.0, max_relative = 1e-10);
@@ -136,7 +140,7 @@ fn a_v_shaped_channel_fills_to_uniform_flow() {
         boundary.right = { type = "level", eta = "H - S*300" }
         time.end = 400
     "#;
-    for (run, tolerance) in at_each_degree(&Sandbox::new(case)).zip([0.07, 0.05, 0.05]) {
+    for (run, tolerance) in at_each_degree(&Sandbox::new(case)).zip([0.07, 0.07, 0.05, 0.05]) {
         let inner =
             depths(&run, "100x40").into_iter().filter(|[x, y, _]| *x > 30.0 && y.abs() < 8.0);
         let error = largest(inner.map(|[_, y, h]| h + 0.1 * y.abs() - 1.11));
@@ -160,8 +164,11 @@ fn rain_on_a_slope_runs_off_at_its_kinematic_depth() {
     for (slope, cells, tolerance) in [(0.02, "[10, 2]", 0.01), (0.2, "[20, 2]", 0.002)] {
         let case = Sandbox::new(case).set(&format!("constants.S={slope}"));
         for run in at_each_degree(&case.set(&format!("mesh.cells={cells}"))) {
+            let is_lowest = run.number("/degree") == 0.0;
+            let (tolerance, flow_tolerance) =
+                if is_lowest { (0.02, 0.02) } else { (tolerance, 0.005) };
             let runoff = *run.gauges().column("outlet.hu").last().unwrap();
-            assert_relative_eq!(runoff, 0.05 / 3600.0 * 191.0, max_relative = 0.005);
+            assert_relative_eq!(runoff, 0.05 / 3600.0 * 191.0, max_relative = flow_tolerance);
             let kinematic = |x: f64| (0.03 * 0.05 / 3600.0 * x / f64::sqrt(slope)).powf(0.6);
             let lower = depths(&run, "50x6").into_iter().filter(|&[x, ..]| x > 45.0);
             let error = largest(lower.map(|[x, _, h]| h / kinematic(x) - 1.0));
@@ -221,8 +228,9 @@ fn a_sheet_on_a_terrace_starts_as_it_is_given() {
     "#;
     for run in at_each_degree(&Sandbox::new(case)) {
         assert_relative_eq!(run.number("/volume/initial"), 10.2, max_relative = 1e-3);
-        // Once it runs, the elements on the brink tilt towards it.
-        for (time, most) in [("0", 0.01 + 1e-12), ("0.001", 0.0125)] {
+        // Once it runs, the elements on the brink tilt towards it. At degree 0 their water drops over it.
+        let times = if run.number("/degree") == 0.0 { 1 } else { 2 };
+        for &(time, most) in &[("0", 0.01 + 1e-12), ("0.001", 0.0125)][..times] {
             assert!(largest(run.sample(&["--grid", "200x40", "--time", time]).column("h")) < most);
         }
     }

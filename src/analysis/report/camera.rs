@@ -5,7 +5,8 @@ use crate::element::Water;
 use crate::field::Field;
 use crate::mesh::geometry::minus;
 use crate::mesh::locate::{contains, reference_point};
-use crate::store::stored::{Snapshot, Stored, water_at};
+use crate::store::drawing::Drawing;
+use crate::store::stored::{Snapshot, Stored};
 
 pub const PIXELS: f64 = 360_000.0;
 const LONGEST_SIDE: f64 = 2400.0;
@@ -21,19 +22,25 @@ pub struct Pixel {
 /// Pixels go row by row from the top.
 pub struct Camera<'a> {
     stored: &'a Stored,
+    drawing: Drawing,
     pub grid: Grid,
     /// The case's own bed at each pixel; NaN where it is not known.
     terrain: Vec<f64>,
 }
 
 impl<'a> Camera<'a> {
-    pub fn new(stored: &'a Stored, first: &Snapshot, terrain: Option<&Field>) -> Self {
+    pub fn new(
+        stored: &'a Stored,
+        drawing: Drawing,
+        first: &Snapshot,
+        terrain: Option<&Field>,
+    ) -> Self {
         let bounds = bounds(&first.corners, stored.origin);
         let [width, height] = bounds.extent();
         let count = |shape: f64| (PIXELS * shape).sqrt().clamp(16.0, LONGEST_SIDE) as usize;
         let grid = Grid { bounds, columns: count(width / height), rows: count(height / width) };
         let bed = |place| terrain.map_or(f64::NAN, |field| field.at(place, 0.0));
-        Self { stored, grid, terrain: grid.centres_from_top().map(bed).collect() }
+        Self { stored, drawing, grid, terrain: grid.centres_from_top().map(bed).collect() }
     }
 
     /// The case's bed if it is known, since the stored one has a facet for each element.
@@ -48,11 +55,11 @@ impl<'a> Camera<'a> {
 
     /// One sweep over the elements is far cheaper than a search for each pixel.
     pub fn shoot(&self, snapshot: &Snapshot) -> Vec<Option<Pixel>> {
-        let (Stored { shape, origin, .. }, grid) = (self.stored, self.grid);
+        let (Stored { origin, .. }, grid) = (self.stored, self.grid);
         let mut pixels = vec![None; grid.columns * grid.rows];
         for (element, corners) in snapshot.corners.iter().enumerate() {
             let polynomials = &snapshot.polynomials[element];
-            let water = |point| water_at(polynomials, *shape, point);
+            let water = |point| snapshot.water(&self.drawing, element, point);
             let shallow = |corner| water(corner).h < SHORE_SHARE * polynomials.fields[0][0];
             let holds_shore = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].into_iter().any(shallow);
             for (column, row) in grid.cells_near(bounds(&[*corners], *origin)) {

@@ -53,7 +53,7 @@ pub fn film(depths: impl Iterator<Item = f64>) -> f64 {
 impl Plan {
     pub fn new(stored: &Stored, terrain: Option<&Field>) -> Result<Self> {
         let first = stored.snapshot(0)?;
-        let camera = Camera::new(stored, &first, terrain);
+        let camera = Camera::new(stored, stored.drawing()?, &first, terrain);
         let bed = Packed::relief(&camera.ground(&first), camera.grid.columns);
         let wireframe =
             (stored.elements <= MOST_ELEMENTS_DRAWN).then(|| Wireframe::new(&first.corners));

@@ -7,7 +7,8 @@ use super::packed::Packed;
 use crate::Result;
 use crate::element::Water;
 use crate::physics::DRY_DEPTH;
-use crate::store::stored::{Snapshot, Stored, water_at};
+use crate::store::drawing::Drawing;
+use crate::store::stored::{Snapshot, Stored};
 
 const MOST_FRAMES: usize = 257;
 const MOST_POINTS: usize = 4000;
@@ -32,9 +33,9 @@ struct Frame {
 
 impl Profiles {
     pub fn new(stored: &Stored) -> Result<Self> {
-        let stride = stored.elements.div_ceil(MOST_PATHS);
+        let (stride, drawing) = (stored.elements.div_ceil(MOST_PATHS), stored.drawing()?);
         let frames = frames::pick(stored.times.len(), MOST_FRAMES, |index| {
-            let frame = Frame::new(stored, &stored.snapshot(index)?, stride);
+            let frame = Frame::new(stored, &drawing, &stored.snapshot(index)?, stride);
             let Frame { x, eta, hu, bed, vertices, .. } = &frame;
             let bytes = [x, eta, hu, bed, vertices].map(Packed::bytes).iter().sum();
             Ok((frame, bytes))
@@ -44,20 +45,19 @@ impl Profiles {
 }
 
 impl Frame {
-    fn new(stored: &Stored, snapshot: &Snapshot, stride: usize) -> Self {
+    fn new(stored: &Stored, drawing: &Drawing, snapshot: &Snapshot, stride: usize) -> Self {
         let place = |element: usize, along: f64| {
             let [[left, _], [right, _], _] = snapshot.corners[element];
             stored.origin[0] + left + along * (right - left)
         };
         // Both ends of each element, so that jumps show, unless there is no room for them.
-        let parts = (MOST_POINTS / stored.elements).clamp(2, 2 * stored.shape.modes() - 1) - 1;
+        let most = if stored.shape.degree == 0 { MOST_POINTS } else { 2 * stored.shape.degree + 1 };
+        let parts = (MOST_POINTS / stored.elements).clamp(2, most) - 1;
         let elements = (0..stored.elements).step_by((2 * stored.elements).div_ceil(MOST_POINTS));
         let points: Vec<(usize, f64)> =
             elements.flat_map(|e| (0..=parts).map(move |i| (e, i as f64 / parts as f64))).collect();
         let line = |value: fn(Water) -> f64| {
-            let water = points
-                .iter()
-                .map(|&(e, r)| water_at(&snapshot.polynomials[e], stored.shape, [r, 0.0]));
+            let water = points.iter().map(|&(e, r)| snapshot.water(drawing, e, [r, 0.0]));
             Packed::line(&water.map(value).collect::<Vec<_>>())
         };
         let lefts = (0..stored.elements).step_by(stride).map(|element| place(element, 0.0));

@@ -10,6 +10,7 @@ use crate::analysis::grid::{Grid, bounds};
 use crate::domain::Frame;
 use crate::physics::DRY_DEPTH;
 use crate::simd::Vec2;
+use crate::store::drawing::Drawing;
 use crate::store::stored::{Snapshot, Stored};
 
 const MOST_SNAPSHOTS: usize = 9;
@@ -41,7 +42,14 @@ fn crossing_rate(dimension: usize, gravity: f64, snapshot: &Snapshot, element: u
 impl ShortSteps {
     pub fn new(stored: &Stored, gravity: f64) -> Result<Self> {
         let (first, dimension) = (stored.snapshot(0)?, stored.shape.dimension);
-        let camera = (dimension == 2).then(|| Camera::new(stored, &first, None));
+        let camera = (dimension == 2).then(|| {
+            Camera::new(
+                stored,
+                Drawing::of_results(stored.shape, stored.origin, None),
+                &first,
+                None,
+            )
+        });
         let line = Grid {
             bounds: bounds(&first.corners, stored.origin),
             columns: POINTS_ON_LINE,

@@ -46,7 +46,7 @@ fn mistakes_in_an_override_name_it() {
         ("degree=1", "`scheme.degree`"),
         ("sceme.degree=1", "did you mean `scheme`?"),
         ("scheme.cfl=", "to remove"),
-        ("scheme.degree=4", "1, 2 or 3"),
+        ("scheme.degree=4", "0, 1, 2 or 3"),
         ("scheme.degree=-1", "whole number"),
         ("scheme.cfl=0", "greater than 0"),
         ("scheme.tvb_m=-1", "0 or more"),
