@@ -113,15 +113,19 @@ impl Polynomials {
             return Water { h, hu, hv, bed };
         };
         let (mean, linear) = (self.fields[0][0], ..=shape.dimension);
-        let (ground, deepest) = match ground.is_finite() && mean > DRY_DEPTH {
-            true => (ground, f64::INFINITY),
-            false if ground.is_finite() => (ground, 0.0),
-            false => {
-                (Shore::lattice(shape.dimension).interpolate(&shore.ground, point), shore.deepest)
-            }
+        let (is_given, deepest) = (ground.is_finite(), shore.deepest);
+        let ground = if is_given {
+            ground
+        } else {
+            Shore::lattice(shape.dimension).interpolate(&shore.ground, point)
         };
         let depth = value(&shore.plane[linear]) - (1.0 - shore.film) * ground;
-        let h = depth.min(deepest);
+        // Given ground may dip a little between the element's samples. More is a cliff beside it.
+        let h = match is_given {
+            true if mean <= DRY_DEPTH => 0.0,
+            true if depth < deepest + 0.5 * (deepest - mean) => depth,
+            _ => depth.min(deepest),
+        };
         if h <= 0.0 || mean <= 0.0 {
             return Water { bed: ground, ..Water::default() };
         }

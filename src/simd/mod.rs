@@ -66,19 +66,6 @@ impl Row {
 #[repr(C, align(32))]
 pub struct Short(pub [f32; BLOCK]);
 
-/// Asks for memory that is about to be read.
-#[inline(always)]
-pub fn prefetch<T: ?Sized>(value: &T) {
-    #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(value)).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: the address lies within the value, and a prefetch changes nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast::<i8>().add(offset)) };
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = value;
-}
-
 /// The part of a block that a kernel is working on.
 #[derive(Clone, Copy)]
 pub struct Lanes<V> {

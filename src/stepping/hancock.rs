@@ -50,13 +50,9 @@ impl Operator<'_> {
         let (now, begins) = (seconds(step, tick), |block| timetable.span(block).start == tick);
         timetable.due().iter().for_each(|&block| volumes.mark_start(block as usize, now));
         volumes.exchange(connections, begins);
-        let is_new =
-            |&block: &usize| !timetable.span(block).wish.is_idle || !volumes.is_predicted(block);
-        self.busy.clear();
-        self.busy.extend(timetable.due().iter().map(|&block| block as usize).filter(is_new));
-        for (index, &block) in self.busy.iter().enumerate() {
-            if let Some(&next) = self.busy.get(index + 1) {
-                volumes.prefetch(holdings.solution, holdings.subgrid, next);
+        for block in timetable.due().iter().map(|&block| block as usize) {
+            if timetable.span(block).wish.is_idle && volumes.is_predicted(block) {
+                continue;
             }
             let at = during(mesh, step, block, timetable.span(block));
             match forcing.drivers(at) {
@@ -87,16 +83,12 @@ impl Operator<'_> {
         };
         let now = seconds(step, timetable.now());
         let is_idle = |block| timetable.span(block).wish.is_idle;
-        let sleeps = |&block: &usize| {
-            is_idle(block) && !volumes.is_owed(block) && connections.neighbours(block).all(is_idle)
-        };
-        self.busy.clear();
-        self.busy.extend(
-            timetable.due().iter().map(|&block| block as usize).filter(|block| !sleeps(block)),
-        );
-        for (index, &block) in self.busy.iter().enumerate() {
-            if let Some(&next) = self.busy.get(index + 1) {
-                volumes.prefetch(solution, subgrid, next);
+        for block in timetable.due().iter().map(|&block| block as usize) {
+            if is_idle(block)
+                && !volumes.is_owed(block)
+                && connections.neighbours(block).all(is_idle)
+            {
+                continue;
             }
             if !volumes.pass_sides(connections, timetable, block, now) && is_idle(block) {
                 continue;

@@ -42,9 +42,9 @@ pub struct Operator<'a> {
     pub interior: Box<Interior>,
     /// With shorelines.
     pub subgrid: Option<Subgrid<'a>>,
-    /// At degree 0; and the blocks that have work in a tick.
+    /// At degree 0.
     pub volumes: Option<Volumes<'a>>,
-    pub busy: Vec<usize>,
+
     pub boundaries: Boundaries<'a>,
     pub forcing: Forcing<'a>,
     pub limiters: Limiters<'a>,
@@ -79,7 +79,7 @@ impl<'a> Operator<'a> {
             subgrid: has_shores.then(|| Subgrid::new(problem, engine, blocks)),
             volumes: has_volumes
                 .then(|| Volumes::new(comm, problem, engine, subdomain, &connections)),
-            busy: Vec::new(),
+
             tally: Tally::new(),
             accepted: Tally::new(),
             comm,

@@ -20,6 +20,9 @@ const LEAST_SHARE_IN_MOTION: f64 = 0.3;
 /// Depths of mean `d` and variance `s^2` convey as much as the even depth `d + UNEVEN s^2 / d`.
 const UNEVEN: f64 = 0.88;
 
+/// A wedge conveys as much as an even depth of this part of its deepest.
+const WEDGE: f64 = 0.65;
+
 /// What the heights of a table are put against.
 #[derive(Clone, Copy)]
 pub struct Heights<V> {
@@ -82,22 +85,43 @@ pub struct Holding<V> {
     pub tilt: Vec2<V>,
 }
 
+/// The wet part of a thin element.
+#[derive(Clone, Copy)]
+pub struct Wet<V> {
+    pub share: V,
+    /// The mean, and the greatest without the tilt.
+    pub depth: V,
+    deepest: V,
+    /// Of its ground, if it is not the whole.
+    variance: V,
+}
+
 impl<V: Real> Holding<V> {
-    /// Fills `pools`, and returns the share that is wet. The tilt is cut down to lower no corner
+    /// Fills `pools`, and returns the part that is wet. The tilt is cut down to lower no corner
     /// by more than the water's depth. `moves` marks the elements that do, if any may.
     #[inline(always)]
     pub fn settle<E: Element>(
         &mut self,
         lanes: Lanes<V>,
-        Ground { tables, bed, relief, .. }: Ground,
+        Ground { tables, relief, .. }: Ground,
         moves: Option<V::Mask>,
         pools: &mut Pools,
-    ) -> V {
+    ) -> Wet<V> {
         let (depth, wet) = (self.depth, self.depth.exceeds(DRY_DEPTH));
         self.film = wet.select(self.film, lanes.zero);
         let heights = Heights::of(lanes, tables, [self.mean_bed, lanes.load(&relief.summit)]);
         let (pond, (fall, rise)) = (-self.film + 1.0, fall_and_rise::<V, E>(self.tilt));
-        let lowest = heights.low(lanes, &tables.lows[0]).1.capped(0.0) * pond;
+        let mut lowest = heights.low(lanes, &tables.lows[0]).1.capped(0.0);
+        if let Some(moves) = moves.filter(|moves| moves.any()) {
+            let mut counted = lanes.zero;
+            for low in &tables.lows {
+                let (inverse, ground) = heights.low(lanes, low);
+                counted = counted
+                    .min(inverse.exceeds(1.0 / LEAST_SHARE_IN_MOTION).select(lanes.zero, ground));
+            }
+            lowest = moves.select(counted, lowest);
+        }
+        let lowest = lowest * pond;
         let is_drowned = wet & heights.summit.multiply_add(pond, fall).below(depth);
 
         let (mut level, mut inverse, mut kept) = (depth, lanes.splat(1.0), lanes.splat(1.0));
@@ -130,22 +154,24 @@ impl<V: Real> Holding<V> {
         }
         let wet_depth = depth * inverse;
         let deepest = (low.multiply_add(pond, wet_depth) - lowest).at_least(0.0);
-        let slope = Vec2::new(
-            lanes.load(&bed[1]),
-            lanes.load(&bed[E::DIMENSION]) * (E::DIMENSION - 1) as f64,
-        );
-        let wedge = slope * pond - self.tilt;
-        let whole = (lanes.get(&tables.scatter) * pond).multiply_add(pond, wedge.dot(wedge));
-        let variance = inverse.exceeds(1.0).select(variance * pond * pond, whole);
-        let conveying = (variance * inverse_depth(wet_depth)).scale_add(UNEVEN, wet_depth);
-
         lanes.store(&mut pools.film, self.film);
         lanes.store(&mut pools.offset, level - depth);
         lanes.store(&mut pools.deepest, rise.multiply_add(kept, deepest));
         lanes.store_vec2(&mut pools.middle, Vec2::of(middle));
         lanes.store(&mut pools.ground, low);
-        lanes.store(&mut pools.resistance, resistance(conveying.min(deepest.max(wet_depth))));
-        inverse.inverse()
+        Wet { share: inverse.inverse(), depth: wet_depth, deepest, variance }
+    }
+
+    /// The even depth that would convey as much as the `wet` part, from the table's variances.
+    #[inline(always)]
+    pub fn hydraulic_depth(self, lanes: Lanes<V>, tables: &Tables, bed: Vec2<V>, wet: Wet<V>) -> V {
+        let pond = -self.film + 1.0;
+        let wedge = bed * pond - self.tilt;
+        let whole = (lanes.get(&tables.scatter) * pond).multiply_add(pond, wedge.dot(wedge));
+        let variance = wet.share.below(lanes.splat(1.0)).select(wet.variance * pond * pond, whole);
+        (variance * inverse_depth(wet.depth))
+            .scale_add(UNEVEN, wet.depth)
+            .min(wet.deepest.max(wet.depth))
     }
 }
 
@@ -187,10 +213,13 @@ impl ElementKernel for FindLevel<'_> {
         let mut tilt = tilt::<V, E>(&surface, &bed, film);
         let mean_bed = mean::<V, E>(lanes, state, BED);
         let mut water = Holding { depth, mean_bed, film, tilt: Vec2::new(tilt[1], tilt[2]) };
-        let share =
+        let wet =
             water.settle::<E>(lanes, ground, Some(lanes.load(ground.carried).exceeds(0.0)), pools);
+        // At a shoreline the water is a wedge.
+        let conveying = (wet.deepest * WEDGE).max(wet.depth).min(wet.depth * 1.5);
+        lanes.store(&mut pools.resistance, resistance(conveying));
         (tilt[1], tilt[2]) = (water.tilt.x, water.tilt.y);
-        lanes.store(&mut state[thin_row(E::MODES)], thin.select(share, lanes.zero));
+        lanes.store(&mut state[thin_row(E::MODES)], thin.select(wet.share, lanes.zero));
         for mode in 1..E::MODES {
             let shape = bed[mode].multiply_add(film, tilt[mode]);
             lanes.store(&mut state[BED * E::MODES + mode], thin.select(shape, surface[mode]));

@@ -1,4 +1,4 @@
-//! The low-order element, which takes over wherever the water is thin.
+//! The low-order element, which takes over wherever the water is thin, and at degree 0 everywhere.
 //!
 //! It is a finite volume over the true ground `z`. It keeps a volume and one velocity, and finds
 //! its surface from tables of that ground, so water stays in the low part of an element until it
@@ -8,7 +8,7 @@
 //! h(x) = max(0, level + tilt(x) - (1 - film) z(x))
 //! ```
 //!
-//! A pond has `film = 0` and a sheet on a slope `film = 1`. In a step, `traces` gives the sides
+//! A pond has `film = 0` and a sheet on a slope `film = 1`. In a step beside polynomials, `traces` gives the sides
 //! their wetted sections, `faces` compares neighbours, `surface` makes `film` and `tilt` of that,
 //! and `level` finds the level that holds the new volume.
 
@@ -39,7 +39,7 @@ use crate::element::{Engine, Polynomials, Shore, basis};
 use crate::field::Field;
 use crate::physics::DRY_DEPTH;
 use crate::problem::Problem;
-use crate::simd::{BLOCK, Row, prefetch};
+use crate::simd::{BLOCK, Row};
 use layout::Layouts;
 use level::FindLevel;
 use surface::ShapeSurface;
@@ -322,16 +322,6 @@ impl<'a> Subgrid<'a> {
     pub fn parts<'b>(&'b mut self, bed: &'b Bed, block: usize) -> (Ground<'b>, &'b mut Pools) {
         let Block { tables, pools, .. } = self.block(block);
         (Ground::of(bed, block, tables), pools)
-    }
-
-    #[inline]
-    pub fn prefetch(&self, block: usize) {
-        if let Some(Block { tables, pools, .. }) = self.blocks[block].as_deref() {
-            prefetch(pools);
-            prefetch(&tables.floor);
-            prefetch(&tables.lows);
-            prefetch(&*tables.sections);
-        }
     }
 
     pub fn pools(&self, block: usize) -> Pools {

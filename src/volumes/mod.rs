@@ -11,6 +11,7 @@ mod ledger;
 mod open_sides;
 mod predict;
 mod records;
+mod sides;
 mod slopes;
 mod surroundings;
 mod update;
@@ -24,7 +25,7 @@ use crate::forcing::Drivers;
 use crate::limiters::Findings;
 use crate::parallel::{Comm, Halo};
 use crate::problem::{Limiter, Problem};
-use crate::simd::{BLOCK, Lanes, Row, Short, prefetch};
+use crate::simd::{BLOCK, Lanes, Row, Short};
 use crate::subgrid::{Heights, Subgrid};
 use crate::sweep::{Connections, Timetable, pad};
 use fluxes::{Fluxes, Losses};
@@ -148,17 +149,6 @@ impl<'a> Volumes<'a> {
         holdings
             .water(block, &mut self.records, &self.geometry, self.gravity)
             .dispatch_linear(self.engine);
-    }
-
-    /// Asks for what a block's kernels will read. Blocks that are due lie too scattered for the
-    /// processor to guess.
-    #[inline]
-    pub fn prefetch(&self, solution: &Solution, subgrid: &Subgrid, block: usize) {
-        prefetch(&self.geometry[block]);
-        prefetch(self.records.block(block));
-        prefetch(&self.plans[block]);
-        prefetch(solution.state.block(block));
-        subgrid.prefetch(block);
     }
 
     /// Notes that a block's next step begins `now`, from the last meeting.

@@ -12,6 +12,10 @@ use crate::physics::flux::Side;
 use crate::simd::{Lanes, Row, Vec2};
 use crate::sweep::{BoundaryFace, Record, Records};
 
+/// Water that is yet to come in takes at least this share of a side. Through the mere bottom of its
+/// section, a river would enter as a jet.
+const LEAST_SHARE: f64 = 0.5;
+
 impl Volumes<'_> {
     /// The wet part of a side, as its step begins.
     pub fn section(&self, face: &BoundaryFace) -> Section {
@@ -20,7 +24,7 @@ impl Volumes<'_> {
         let records = self.records.block(block);
         let [rest, depth, share] = entries(lanes, &records[index]);
         let (width, level) = (
-            lanes.get(&self.geometry[block].lengths[index]) * share,
+            lanes.get(&self.geometry[block].lengths[index]) * share.max(LEAST_SHARE),
             lanes.get(&records[OWN][element::FIRST_LEVEL]) + rest,
         );
         Section { widths: [width; 2], bed: level - depth, depth }
@@ -38,8 +42,11 @@ impl Volumes<'_> {
         let (geometry, own) = (&self.geometry[at.block], self.records.block(at.block));
         let (normal, length) =
             (lanes.get_vec2(&geometry.normals[index]), lanes.get(&geometry.lengths[index]));
-        let inner =
+        let mut inner =
             Trace::at(at.elapsed, normal, entries(lanes, &own[index]), entries(lanes, &own[OWN]));
+        if inner.water.depth == 0.0 {
+            inner.share = inner.share.max(LEAST_SHARE);
+        }
 
         let mut rows = [Row::ZERO; records::width(1)];
         let (records, face) =

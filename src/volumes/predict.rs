@@ -10,7 +10,7 @@
 
 use bytemuck::Zeroable;
 
-use super::geometry::{Geometry, along_side, at_side};
+use super::geometry::Geometry;
 use super::records::{OWN, Records, element, side};
 use super::slopes::Fit;
 use super::surroundings::{Own, SHALLOW, Surroundings};
@@ -20,7 +20,7 @@ use crate::forcing::Drivers;
 use crate::physics::inverse_depth;
 use crate::physics::sources::{implicit_share, wind_stress};
 use crate::simd::{Lanes, Mask, Real, Row, Short, Vec2};
-use crate::subgrid::{Heights, Pools, Tables, Waterline, Wetted, fall_and_rise};
+use crate::subgrid::{Heights, Pools, Tables, fall_and_rise};
 
 /// Slopes set in as the least depth in the element reaches these parts of the mean,
 const EVEN: [f64; 2] = [0.3, 0.6];
@@ -28,22 +28,10 @@ const EVEN: [f64; 2] = [0.3, 0.6];
 const DRIVEN: [f64; 2] = [4e-4, 1e-2];
 /// Either way, this much of the element must be wet.
 const WET: [f64; 2] = [0.7, 0.95];
-/// Without them, the surface may still have this many times the friction slope.
-const STEEPEST: f64 = 1.5;
-/// The sides close in part beyond this many crossings of the wet area in a step, by dimension.
-const STABLE: [f64; 2] = [0.95, 0.55];
-/// Or beyond sweeping the volume this many times.
-const MOST_SWEPT: f64 = 2.5;
-/// All sides together may drain this part of the water in a step.
-const MOST_DRAINED: f64 = 0.99;
 /// An element holds a stream, and no mere shore, if it is this deep against its deepest neighbour.
 const STREAM: f64 = 0.6;
-/// A partly wet element feels its slope by at most this many times what its sides do.
-const FELT: f64 = 1.5;
 /// A stream shortens the step to no less than this part at a time, so that none is taken again.
 const HASTENED: f64 = 0.72;
-/// A current is damped if the sides pass under this part of what an even depth would.
-const TRAPPED: f64 = 0.4;
 
 /// What a block's update takes from the start of its step.
 #[derive(Clone, Copy, Zeroable)]
@@ -78,29 +66,33 @@ pub struct Predict<'a> {
 
 /// The limited slopes of an element's water.
 #[derive(Clone, Copy)]
-struct Slopes<V> {
-    tilt: Vec2<V>,
-    velocity: [Vec2<V>; 2],
+pub struct Slopes<V> {
+    pub tilt: Vec2<V>,
+    pub velocity: [Vec2<V>; 2],
     /// How far the tilt is what the neighbours asked for, and how far the flow is taken as smooth.
     tilted: V,
     smooth: V,
-    /// Whether it holds a stream.
+    /// Positive if it holds a stream.
     significance: V,
 }
 
-/// Sums over an element's sides.
-struct Sides<V> {
-    /// The squares of the rates at which waves sweep the wet area.
-    sweeps: V,
-    /// The volume that they sweep in a second.
-    swept: V,
-    /// The discharge that can pass them, and what a unit depth would carry out.
-    passing: V,
-    facing: V,
-    /// The pressure on them, less that of a linear depth, over `g`.
-    pressure: Vec2<V>,
-    /// That of the surface's rise on their wet parts alone.
-    head: Vec2<V>,
+/// What acts on an element, beside its surface's slope.
+#[derive(Clone, Copy)]
+struct Sources<V> {
+    rain: V,
+    coriolis: V,
+    /// The wind's acceleration.
+    wind: Vec2<V>,
+    /// Friction's rate, over the speed.
+    friction: V,
+}
+
+struct Rates<V> {
+    /// Of the level and the velocity, as the step begins.
+    rise: V,
+    acceleration: Vec2<V>,
+    /// Of the discharge at the middle of the step, over the first mean depth.
+    force: Vec2<V>,
 }
 
 #[inline(always)]
@@ -143,15 +135,8 @@ impl ElementKernel for Predict<'_> {
             is_wet.select(around.speed_limit(celerity, self.gravity), lanes.splat(f64::INFINITY)),
         );
 
-        let (mut rain, mut coriolis, mut pushed) = (zero, zero, Vec2::new(zero, zero));
-        if let Some(drivers) = self.drivers.filter(|drivers| drivers.has_sources()) {
-            let [falling, turning, wind @ ..] = drivers.at_point(lanes, 0);
-            (rain, coriolis) = (falling, turning);
-            if drivers.has_wind() {
-                pushed = wind_stress(Vec2::of(wind), own.depth) * inverse_depth(own.depth);
-            }
-        }
-        let film = self.film(lanes, own, &around, heights, [mean_depth, rain]);
+        let sources = self.sources(lanes, own.depth, friction);
+        let film = self.film(lanes, own, &around, heights, [mean_depth, sources.rain]);
         lanes.put(&mut self.plan.film, film);
         lanes.put_vec2(&mut self.plan.tilt, slopes.tilt * (-(film - own.film).abs() + 1.0));
 
@@ -160,43 +145,86 @@ impl ElementKernel for Predict<'_> {
         let sides =
             self.write_sides::<V, E>(lanes, own, &slopes, surface, heights, (mean_depth, &around));
         let area = lanes.get(&self.geometry.area);
-        let sweep = if E::DIMENSION == 1 { sides.sweeps.sqrt() } else { sides.sweeps.sqrt() * 0.5 };
-        let crossing = area * share / sweep.at_least(V::TINY);
-        // Open water has had its step from its mean depth, and its sides are a little deeper.
-        let most = crossing
-            * slopes.smooth.scale_add(0.3, lanes.splat(1.0))
-            * (STABLE[E::DIMENSION - 1] / dt);
-        let most = most.min(area * mean_depth * (MOST_SWEPT / dt) / sides.swept.at_least(V::TINY));
-        let is_stream = slopes.significance.exceeds(0.0) & share.below(lanes.splat(1.0));
+        let (crossing, volume) = (sides.crossing::<E>(area, share), area * mean_depth);
+        let (opening, is_whole) = (
+            sides.opening::<E>([crossing, volume, slopes.smooth], dt),
+            !share.below(lanes.splat(1.0)),
+        );
+        let hastened = crossing.at_least(HASTENED * dt / self.cfl);
         lanes.put(
             &mut self.plan.stream_crossing,
-            is_stream.select(crossing.at_least(HASTENED * dt / self.cfl), zero),
+            (slopes.significance.exceeds(0.0) & !is_whole).select(hastened, zero),
         );
 
-        let gradients = self.gradients(lanes);
+        let mut slope = gradient(self.gradients(lanes), surface);
+        if !is_whole.all() {
+            slope = slope * is_whole.select(lanes.splat(1.0), sides.felt(slope, volume) * opening);
+        }
         let implicit =
             is_wet.select(implicit_share(friction * (speed + celerity) * dt), lanes.splat(1.0));
-        let explicit = -implicit + 1.0;
-        let (along_x, along_y) =
+        let Rates { rise, acceleration, force } =
+            self.rates(lanes, own, &slopes, [slope, surface - bed], sources, [speed, implicit]);
+        let force = (force - own.velocity * (sides.trapped(mean_depth) * (0.5 / dt))) * mean_depth;
+        let force = sides
+            .pressure
+            .multiply_add(is_whole.select(lanes.splat(-self.gravity) / area, zero), force);
+
+        let none = Vec2::new(zero, zero);
+        lanes.put_vec2(&mut self.plan.force, Vec2::select(is_wet, force, none));
+        lanes.put(&mut self.plan.drag, drag * implicit);
+        let record = &mut self.records.block_mut(self.block)[OWN];
+        lanes.put(&mut record[element::OPENING], is_wet.select(opening, lanes.splat(1.0)));
+        lanes.put(&mut record[element::RATES], is_wet.select(rise, zero));
+        lanes.put_vec2(&mut record[element::RATES + 1..], Vec2::select(is_wet, acceleration, none));
+    }
+}
+
+impl Predict<'_> {
+    #[inline(always)]
+    fn gradients<V: Real>(&self, lanes: Lanes<V>) -> [Vec2<V>; 2] {
+        [lanes.get_vec2(&self.geometry.gradients[0]), lanes.get_vec2(&self.geometry.gradients[1])]
+    }
+
+    #[inline(always)]
+    fn sources<V: Real>(&self, lanes: Lanes<V>, depth: V, friction: V) -> Sources<V> {
+        let mut sources = Sources {
+            rain: lanes.zero,
+            coriolis: lanes.zero,
+            wind: Vec2::new(lanes.zero, lanes.zero),
+            friction,
+        };
+        if let Some(drivers) = self.drivers.filter(|drivers| drivers.has_sources()) {
+            let [rain, coriolis, wind @ ..] = drivers.at_point(lanes, 0);
+            (sources.rain, sources.coriolis) = (rain, coriolis);
+            if drivers.has_wind() {
+                sources.wind = wind_stress(Vec2::of(wind), depth) * inverse_depth(depth);
+            }
+        }
+        sources
+    }
+
+    /// From the gradient of the level, the linear modes of the depth, and the share of friction that is implicit.
+    #[inline(always)]
+    fn rates<V: Real>(
+        &self,
+        lanes: Lanes<V>,
+        own: Own<V>,
+        slopes: &Slopes<V>,
+        [slope, deepening]: [Vec2<V>; 2],
+        Sources { rain, coriolis, wind, friction }: Sources<V>,
+        [speed, implicit]: [V; 2],
+    ) -> Rates<V> {
+        let (gradients, dt, explicit) = (self.gradients(lanes), self.duration, -implicit + 1.0);
+        let (of_u, of_v) =
             (gradient(gradients, slopes.velocity[0]), gradient(gradients, slopes.velocity[1]));
-        let (fall, deepening) = (
-            gradient(gradients, surface) * lanes.splat(-self.gravity),
-            gradient(gradients, surface - bed),
-        );
-        // Where the sides could not pass the current that a slope would drive, it would do work for nothing.
-        let is_whole = !share.below(lanes.splat(1.0));
-        let felt = sides.head.dot(fall) * (-FELT * self.gravity)
-            / (fall.dot(fall) * mean_depth * area).at_least(1e-30);
-        let fall = fall
-            * is_whole.select(lanes.splat(1.0), felt.at_least(0.0).capped(1.0) * most.capped(1.0));
-        let spreading =
-            (along_x.x + along_y.y).multiply_add(own.depth, deepening.dot(own.velocity));
-        let rise = (rain - spreading) * slopes.smooth;
-        // Without a tilt, the jumps at the sides balance these. The prediction does not see those.
-        let others = own.velocity.right().multiply_add(coriolis, pushed)
-            - own.velocity * (friction * speed * explicit);
-        let carried = Vec2::new(along_x.dot(own.velocity), along_y.dot(own.velocity));
+        let spreading = (of_u.x + of_v.y)
+            .multiply_add(own.depth, gradient(gradients, deepening).dot(own.velocity));
+        let (rise, fall) = ((rain - spreading) * slopes.smooth, slope.scaled(-self.gravity));
         let growth = (rise * inverse_depth(own.depth) * (0.5 * dt)).at_least(-0.5).capped(0.5);
+        // Without a tilt, the jumps at the sides balance these. The prediction does not see those.
+        let others = own.velocity.right().multiply_add(coriolis, wind)
+            - own.velocity * (friction * speed * explicit);
+        let carried = Vec2::new(of_u.dot(own.velocity), of_v.dot(own.velocity));
         // Where friction rules, the speed goes as `h^(2/3)`.
         let following = own.velocity * (growth * implicit * (4.0 / 3.0 / dt));
         let acceleration =
@@ -207,31 +235,9 @@ impl ElementKernel for Predict<'_> {
             * explicit
             * velocity.length()
             * growth.scale_add(-4.0 / 3.0, lanes.splat(1.0));
-        let force = velocity.right().multiply_add(coriolis, fall + pushed * (-growth + 1.0))
+        let force = velocity.right().multiply_add(coriolis, fall + wind * (-growth + 1.0))
             - velocity * slowing;
-        let pressure = is_whole.select(lanes.splat(-self.gravity) / area, zero);
-        let force = sides
-            .pressure
-            .multiply_add(pressure, force * growth.multiply_add(mean_depth, mean_depth));
-        let trapped = (-(sides.passing / (sides.facing * mean_depth * TRAPPED).at_least(V::TINY))
-            + 1.0)
-            .at_least(0.0);
-        let force = force - own.velocity * (mean_depth * trapped * (0.5 / dt));
-
-        let none = Vec2::new(zero, zero);
-        lanes.put_vec2(&mut self.plan.force, Vec2::select(is_wet, force, none));
-        lanes.put(&mut self.plan.drag, drag * implicit);
-        let record = &mut self.records.block_mut(self.block)[OWN];
-        lanes.put(&mut record[element::OPENING], is_wet.select(most.capped(1.0), lanes.splat(1.0)));
-        lanes.put(&mut record[element::RATES], is_wet.select(rise, zero));
-        lanes.put_vec2(&mut record[element::RATES + 1..], Vec2::select(is_wet, acceleration, none));
-    }
-}
-
-impl Predict<'_> {
-    #[inline(always)]
-    fn gradients<V: Real>(&self, lanes: Lanes<V>) -> [Vec2<V>; 2] {
-        [lanes.get_vec2(&self.geometry.gradients[0]), lanes.get_vec2(&self.geometry.gradients[1])]
+        Rates { rise, acceleration, force: force * (growth + 1.0) }
     }
 
     /// What the rest would give. It depends on neither the neighbours nor the step.
@@ -285,11 +291,13 @@ impl Predict<'_> {
 
         let (tilt, kept) = fit.slope::<E>(around, 0, own.depth * self.slack);
         let room = (lanes.load(&self.pools.ground) - heights.floor).multiply_add(pond, own.depth);
-        // Elsewhere the surface falls no faster than a stream's would. A steeper one would feed a seiche.
-        let stream = friction * speed * speed * (STEEPEST / self.gravity)
-            / (gradient(self.gradients(lanes), tilt).length() + V::TINY);
-        let tilted =
-            kept.min(room / fall_and_rise::<V, E>(tilt).0).min(stream.max(smooth)).at_least(0.0);
+        // Elsewhere the surface falls by at most the friction slope. A steeper one would feed a seiche.
+        let mut most = smooth;
+        if smooth.below(lanes.splat(1.0)).any() {
+            let steepness = gradient(self.gradients(lanes), tilt).length() + V::TINY;
+            most = most.max(friction * speed * speed * self.gravity.recip() / steepness);
+        }
+        let tilted = kept.min(room / fall_and_rise::<V, E>(tilt).0).min(most).at_least(0.0);
         let mut velocity = [Vec2::new(lanes.zero, lanes.zero); 2];
         for axis in 0..E::DIMENSION {
             let (slope, kept) = fit.slope::<E>(around, 1 + axis, celerity * self.slack);
@@ -323,109 +331,5 @@ impl Predict<'_> {
         );
         let film = around.film([flat - heights.floor, flat - level, mean_depth], rain.exceeds(0.0));
         may_be.select(film * smoothness * (-(mean_depth / relief).ramp(SHALLOW) + 1.0), lanes.zero)
-    }
-
-    /// `surface` has the linear modes of the level.
-    #[inline(always)]
-    fn write_sides<V: Real, E: Element>(
-        &mut self,
-        lanes: Lanes<V>,
-        own: Own<V>,
-        slopes: &Slopes<V>,
-        surface: Vec2<V>,
-        heights: Heights<V>,
-        (mean_depth, around): (V, &Surroundings<V>),
-    ) -> Sides<V> {
-        let (zero, pond, is_wet) = (lanes.zero, -own.film + 1.0, own.depth.exceeds(0.0));
-        let (records, sections) =
-            (self.records.block_mut(self.block), &self.tables.sections[..E::SIDES]);
-        // At the centre: over the element's level, and over its lowest point.
-        let (wet_ground, centre) = (
-            lanes.load(&self.pools.ground) - heights.floor,
-            -slopes.tilt.dot(lanes.load_vec2(&self.pools.middle)),
-        );
-        let (level, summit) =
-            (wet_ground.multiply_add(pond, own.depth) + centre, heights.summit - heights.floor);
-        let is_drowned =
-            is_wet & summit.multiply_add(pond, fall_and_rise::<V, E>(slopes.tilt).0).below(level);
-        let mut sums = Sides {
-            sweeps: zero,
-            swept: zero,
-            passing: zero,
-            facing: zero,
-            pressure: Vec2::new(zero, zero),
-            head: Vec2::new(zero, zero),
-        };
-        let (mut outflows, mut total) = ([zero; 3], lanes.splat(V::TINY));
-        for index in 0..E::SIDES {
-            let (record, section) = (&mut records[index], &sections[index]);
-            let water = Waterline {
-                level: level + at_side::<V, E>(slopes.tilt, index),
-                slope: along_side::<V, E>(slopes.tilt, index),
-                pond,
-                summit: lanes.splat(f64::INFINITY),
-            };
-            let Wetted { share: mut width, mut ground, mut depth } = section.drowned(lanes, water);
-            let mut rise = centre + at_side::<V, E>(slopes.tilt, index);
-            if is_drowned.all() {
-                rise = (ground - wet_ground).multiply_add(own.film, rise);
-            } else {
-                let part = section.wetted(lanes, water);
-                let has_water = is_drowned | (is_wet & part.depth.exceeds(0.0));
-                width = is_drowned
-                    .select(width, has_water.select(part.share, lanes.get(&section.shares[0])));
-                ground = is_drowned.select(ground, part.ground);
-                depth = is_drowned.select(depth, has_water.select(part.depth, zero));
-                rise = (lanes.get(&section.lean) * water.slope).multiply_add(-width + 1.0, rise);
-                let crest = lanes.get(&record[side::CREST]);
-                rise = has_water.select(
-                    (ground - wet_ground).multiply_add(own.film, rise),
-                    crest.at_least(0.0),
-                );
-            }
-            let depth = depth.at_least(0.0);
-            let change = Vec2::new(
-                at_side::<V, E>(slopes.velocity[0], index),
-                at_side::<V, E>(slopes.velocity[1], index),
-            );
-            let velocity = own.velocity + change;
-            lanes.put(&mut record[side::LEVEL], own.level[1] + rise);
-            lanes.put(&mut record[side::DEPTH], depth);
-            lanes.put(&mut record[side::SHARE], width);
-            lanes.put_vec2(&mut record[side::VELOCITY..], velocity);
-
-            let (normal, length) = (
-                lanes.get_vec2(&self.geometry.normals[index]),
-                lanes.get(&self.geometry.lengths[index]),
-            );
-            let (outward, celerity, wet_length) =
-                (normal.dot(velocity), (depth * self.gravity).sqrt(), length * width);
-            let (sweep, section) = (
-                depth.exceeds(0.0).select(wet_length * (celerity + outward.abs()), zero),
-                wet_length * depth,
-            );
-            sums.sweeps = if E::DIMENSION == 1 {
-                sums.sweeps.max(sweep * sweep)
-            } else {
-                sweep.multiply_add(sweep, sums.sweeps)
-            };
-            sums.swept = sweep.multiply_add(depth, sums.swept);
-            sums.passing = section.multiply_add(
-                outward.max(-outward * around.neighbours[index].weight),
-                sums.passing,
-            );
-            sums.head = normal.multiply_add(section * rise, sums.head);
-            sums.facing = length.multiply_add(outward.at_least(0.0), sums.facing);
-            let excess = (section - length * mean_depth) * at_side::<V, E>(surface, index) * 0.5;
-            sums.pressure = normal.multiply_add(excess, sums.pressure);
-            outflows[index] = section * (celerity + outward).at_least(0.0);
-            total = total + outflows[index];
-        }
-        let allowed =
-            mean_depth * lanes.get(&self.geometry.area) * (MOST_DRAINED / self.duration) / total;
-        for index in 0..E::SIDES {
-            lanes.put(&mut records[index][side::BUDGET], outflows[index] * allowed);
-        }
-        sums
     }
 }

@@ -16,7 +16,7 @@ const FREE: [f64; 2] = [0.3, 0.75];
 const FED: [f64; 2] = [0.02, 0.06];
 /// Its mean depth must be under this many times the height of its mean ground over its lowest.
 pub const SHALLOW: [f64; 2] = [1.0, 1.5];
-/// Water runs off through an open side from this Froude number.
+/// Water runs off through a side from this Froude number.
 const RUNS_OFF: f64 = 0.05;
 
 /// No element goes faster than this many of its waves, beyond what deeper water may hand it.
@@ -119,6 +119,9 @@ impl<V: Real> Surroundings<V> {
 
             let (surface, is_below) =
                 ((crest - above + depth).multiply_add(film, above), above.below(zero));
+            let runs_off = (celerity * RUNS_OFF)
+                .below(lanes.get_vec2(&geometry.normals[index]).dot(own.velocity));
+            let is_below = is_below | runs_off;
             found.backwater =
                 found.backwater.min((is_there & is_below).select(surface.max(crest), endless));
             found.driest = found.driest.min((is_there & !is_below).select(depth, endless));
@@ -127,8 +130,6 @@ impl<V: Real> Surroundings<V> {
                     .abs()
                     .below(lanes.splat(0.5))
                     .select(own_crest, endless);
-                let runs_off = (celerity * RUNS_OFF)
-                    .below(lanes.get_vec2(&geometry.normals[index]).dot(own.velocity));
                 found.outlets = [
                     found.outlets[0].min(runs_off.select(outlet, endless)),
                     found.outlets[1].min(outlet),

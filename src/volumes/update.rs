@@ -8,7 +8,7 @@ use crate::dg::state::{BED, H, HU, mean, mean_discharge, thin_row};
 use crate::element::{Element, ElementKernel};
 use crate::forcing::MOST_EVAPORATED;
 use crate::limiters::{Findings, lane_bits};
-use crate::physics::sources::friction_factor;
+use crate::physics::sources::{friction_factor, resistance};
 use crate::physics::{DRY_DEPTH, inverse_depth};
 use crate::simd::{Lanes, Mask, Real, Row, Vec2};
 use crate::subgrid::{Ground, Holding, Pools};
@@ -34,11 +34,17 @@ impl Water<'_> {
     fn settle<V: Real, E: Element>(&mut self, lanes: Lanes<V>, depth: V, film: V, tilt: Vec2<V>) {
         let state = &mut self.state[..=thin_row(E::MODES)];
         let mut water = Holding { depth, mean_bed: mean::<V, E>(lanes, state, BED), film, tilt };
-        let share = water.settle::<E>(lanes, self.ground, None, self.pools);
-        let surface =
-            geometry::slope::<V, E>(lanes, self.ground.bed).multiply_add(water.film, water.tilt);
+        let (wet, bed) = (
+            water.settle::<E>(lanes, self.ground, None, self.pools),
+            geometry::slope::<V, E>(lanes, self.ground.bed),
+        );
+        lanes.store(
+            &mut self.pools.resistance,
+            resistance(water.hydraulic_depth(lanes, self.ground.tables, bed, wet)),
+        );
+        let surface = bed.multiply_add(water.film, water.tilt);
         lanes.store(&mut state[H], depth);
-        lanes.store(&mut state[thin_row(E::MODES)], share);
+        lanes.store(&mut state[thin_row(E::MODES)], wet.share);
         for mode in 0..E::DIMENSION {
             lanes.store(&mut state[BED * E::MODES + 1 + mode], surface.array()[mode]);
         }

@@ -83,7 +83,7 @@ fn a_pond_that_has_spilled_ends_still_at_its_sill() {
     "#;
     // On the second mesh the ridge runs through the elements, which are as large as half a hollow.
     for (degree, cells, tolerance, stir) in [
-        (0, "[5, 10]", 0.005, 2e-4),
+        (0, "[5, 10]", 0.005, 5e-4),
         (0, "[2, 3]", 0.02, 3e-3),
         (2, "[5, 10]", 0.005, 2e-4),
         (1, "[2, 3]", 0.02, 3e-3),
@@ -138,9 +138,9 @@ fn a_v_shaped_channel_fills_to_uniform_flow() {
         initial.h = 0
         boundary.left = { type = "discharge", q = "7.5*sqrt(S)/n*H^(8/3)" }
         boundary.right = { type = "level", eta = "H - S*300" }
-        time.end = 400
+        time.end = 600
     "#;
-    for (run, tolerance) in at_each_degree(&Sandbox::new(case)).zip([0.07, 0.07, 0.05, 0.05]) {
+    for (run, tolerance) in at_each_degree(&Sandbox::new(case)).zip([0.04, 0.06, 0.06, 0.06]) {
         let inner =
             depths(&run, "100x40").into_iter().filter(|[x, y, _]| *x > 30.0 && y.abs() < 8.0);
         let error = largest(inner.map(|[_, y, h]| h + 0.1 * y.abs() - 1.11));

@@ -10,7 +10,7 @@ from common.hump import read_reference, stored_reference
 from common.runs import ROOT, RunError
 from common.scaling import table
 
-from . import costs, limits, races
+from . import costs, limits, malpasset, races
 from .timing import Bench, Target
 
 PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
@@ -19,6 +19,9 @@ PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
     "vortex": races.vortex,
     "hump": races.hump,
     "thacker": races.thacker,
+    "valley": races.valley,
+    "malpasset": malpasset.marks,
+    "depths": malpasset.depths,
     "levels": costs.levels,
     "sizes": costs.sizes,
     "large": costs.large,

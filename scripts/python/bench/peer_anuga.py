@@ -5,7 +5,7 @@ import ctypes
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from common.runs import Array
 
 from .problems import Hump, Problem, Vortex
+from .selafin import Selafin
 
 
 @contextlib.contextmanager
@@ -35,13 +36,11 @@ def solve(problem: Problem, cells: int) -> tuple[Array, float]:
     """The samples, and the CPU seconds of the time loop."""
     with silence():
         domain = set_up(problem, cells)
-        # The first yield comes after the set-up.
-        steps = domain.evolve(yieldstep=problem.end, finaltime=problem.end)
-        start, end = (time.process_time() for _ in steps)
+        seconds = evolve(domain, problem.end)
     if isinstance(problem, Hump):
-        return sample(domain, "stage", problem, cells), end - start
+        return sample(domain, "stage", problem, cells), seconds
     quantity = "stage" if isinstance(problem, Vortex) else "height"
-    return np.maximum(sample(domain, quantity, problem, cells), 0), end - start
+    return np.maximum(sample(domain, quantity, problem, cells), 0), seconds
 
 
 def midpoints(domain: Any) -> Array:
@@ -56,9 +55,6 @@ def set_up(problem: Problem, cells: int) -> Any:
     extent = east - west, north - south
     mesh = anuga.rectangular_cross(*problem.cells(cells), *extent, origin=(west, south))
     domain = anuga.Domain(*mesh)
-    domain.set_flow_algorithm("DE_ader2")
-    domain.set_store(False)
-    domain.g = problem.gravity
     x, y = domain.get_centroid_coordinates(absolute=True).T
     if isinstance(problem, Vortex):
         middles = midpoints(domain)
@@ -67,13 +63,41 @@ def set_up(problem: Problem, cells: int) -> Any:
     else:
         h, hu, hv = problem.water(x, y, 0)
         boundary = anuga.Reflective_boundary(domain)
-    bed = problem.bed(x, y)
-    start = dict(elevation=bed, stage=bed + h, xmomentum=hu, ymomentum=hv, friction=0 * bed)
-    for name, values in start.items():
+    start(domain, problem.bed(x, y), (h, hu, hv), problem.manning, boundary)
+    domain.g = problem.gravity
+    return domain
+
+
+def start(domain: Any, bed: Array, water: Sequence[Array], manning: float, boundary: Any) -> None:
+    """From values at the centroids: the bed, the depth and the discharges."""
+    domain.set_flow_algorithm("DE_ader2")
+    domain.set_store(False)
+    h, hu, hv = water
+    fields = dict(elevation=bed, stage=bed + h, xmomentum=hu, ymomentum=hv)
+    for name, values in (fields | {"friction": manning + 0 * bed}).items():
         domain.set_quantity(name, values, location="centroids")
     domain.set_boundary(dict.fromkeys(domain.get_boundary_tags(), boundary))
     domain.set_compute_mode("unified")
-    return domain
+
+
+def evolve(domain: Any, end: float) -> float:
+    """The CPU seconds of the time loop."""
+    # The first yield comes after the set-up.
+    first, last = (time.process_time() for _ in domain.evolve(yieldstep=end, finaltime=end))
+    return last - first
+
+
+def break_dam(mesh: Selafin, level: Array, manning: float, end: float) -> tuple[Array, float]:
+    """From a level at the centroids, to the depths at each triangle's corners, and the seconds."""
+    with silence():
+        import anuga
+
+        domain, bed = anuga.Domain(mesh.nodes, mesh.triangles), mesh.bed[mesh.triangles].mean(1)
+        water = np.maximum(level - bed, 0), 0 * bed, 0 * bed
+        start(domain, bed, water, manning, anuga.Reflective_boundary(domain))
+        seconds = evolve(domain, end)
+    on_sides = domain.quantities["height"].edge_values
+    return on_sides.sum(axis=1, keepdims=True) - 2 * on_sides, seconds
 
 
 def sample(domain: Any, quantity: str, problem: Problem, cells: int) -> Array:

@@ -1,4 +1,4 @@
-"""The three problems as the peers see them, and the points at which every solver is scored."""
+"""The problems as the peers see them, and the points at which every solver is scored."""
 
 from abc import ABC, abstractmethod
 
@@ -18,6 +18,7 @@ class Problem(ABC):
     x: tuple[float, float]
     y: tuple[float, float]
     samples: tuple[int, int]
+    manning = 0.0
 
     def bed(self, x: Array, y: Array) -> Array:
         return 0 * x
@@ -80,4 +81,24 @@ class Thacker(Problem):
         return np.array([h, -h * self.omega * north, h * self.omega * east])
 
 
-PROBLEMS: dict[str, Problem] = {"vortex": Vortex(), "hump": Hump(), "thacker": Thacker()}
+class Valley(Problem):
+    """Scored against a fine run. `water` holds at the start only."""
+
+    case = "cases/benchmarks/valley.toml"
+    gravity, end, x, y, samples = 9.81, 240.0, (0, 2000), (0, 1000), (400, 200)
+    manning = 0.03
+
+    def bed(self, x: Array, y: Array) -> Array:
+        across = y - 500 - 120 * np.sin(x / 250)
+        return -0.005 * x + 8e-5 * across**2 + 0.8 * np.sin(x / 45) * np.cos(y / 35)
+
+    def water(self, x: Array, y: Array, time: float) -> Array:
+        return np.array([(x < 400) * np.maximum(0, 10 - self.bed(x, y)), 0 * x, 0 * x])
+
+
+PROBLEMS: dict[str, Problem] = {
+    "vortex": Vortex(),
+    "hump": Hump(),
+    "thacker": Thacker(),
+    "valley": Valley(),
+}

@@ -12,7 +12,7 @@ from common.scaling import table, write_csv
 
 from . import peer_anuga, peer_pyclaw
 from .curves import Curve, Point
-from .problems import PROBLEMS, Hump, Problem
+from .problems import PROBLEMS, Hump, Problem, Valley
 from .timing import Bench, Target, Timed, at_least, under
 
 Solve = Callable[[Problem, int], tuple[Array, float]]
@@ -32,6 +32,10 @@ class Race:
         self.last_run: Timed
         if isinstance(self.problem, Hump):
             self.quantity, self.truth = "eta", bench.reference
+        elif isinstance(self.problem, Valley):
+            fine = {"mesh.cells": self.problem.cells(40 if bench.quick else 320)}
+            result = bench.time(ROOT / self.problem.case, fine).run
+            self.quantity, self.truth = "h", result.grid(*self.problem.samples)["h"].T
         else:
             exact = self.problem.water(*self.problem.points(), self.problem.end)
             self.quantity, self.truth = "h", exact[0]
@@ -82,7 +86,7 @@ class Race:
                 colour, style = PEERS[curve.name][1], "x--"
             else:
                 colour = plots.FIXED if "fixed" in curve.name else plots.ADAPTIVE
-                style = {"P1": "v:", "P2": "o-", "P3": "s-."}[curve.name[:2]]
+                style = {"P0": "o-", "P1": "v:", "P2": "o-", "P3": "s-."}[curve.name[:2]]
             seconds, errors = zip(*((p.seconds, p.error) for p in curve.points), strict=True)
             axes.loglog(seconds, errors, style, color=colour, label=curve.name)
         axes.set(title=self.name, xlabel="CPU seconds", ylabel="mean error (m)")
@@ -131,3 +135,13 @@ def thacker(bench: Bench) -> Iterator[Target]:
     ]
     race.show()
     yield race.against(10, "ANUGA", anuga, *ours)
+
+
+def valley(bench: Bench) -> Iterator[Target]:
+    race = Race(bench, "valley")
+    anuga = race.peer("ANUGA", 20, 40, 80)
+    ours = race.ours(0, "fixed", 0, 20, 40, 80).points[-1]
+    race.ours(1, "fixed", 0, 20, 40, 80)
+    race.show()
+    yield under(1, "valley: error over ANUGA's, on one mesh", ours.error / anuga.error)
+    yield at_least(8, "valley: times faster than ANUGA, on that mesh", anuga.seconds / ours.seconds)

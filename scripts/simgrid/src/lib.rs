@@ -46,6 +46,8 @@ mod stepping;
 mod subgrid;
 #[path = "../../../src/sweep/mod.rs"]
 mod sweep;
+#[path = "../../../src/volumes/mod.rs"]
+mod volumes;
 
 use std::ffi::{CStr, c_char, c_int};
 use std::ptr::null_mut;
