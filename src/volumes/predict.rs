@@ -136,7 +136,16 @@ impl ElementKernel for Predict<'_> {
         );
 
         let sources = self.sources(lanes, own.depth, friction);
-        let film = self.film(lanes, own, &around, heights, [mean_depth, sources.rain]);
+        let (area, mut film) = (
+            lanes.get(&self.geometry.area),
+            self.film(lanes, own, &around, heights, [mean_depth, sources.rain]),
+        );
+        // A first state may lay a sheet on rough ground. It takes about a wave's crossing to run off.
+        let is_rough = own.film.exceeds(0.0) & !lanes.get(&self.tables.smoothness).exceeds(0.0);
+        if is_rough.any() {
+            let size = if E::DIMENSION == 1 { area } else { area.sqrt() };
+            film = is_rough.select((own.film - celerity * (2.0 * dt) / size).at_least(0.0), film);
+        }
         lanes.put(&mut self.plan.film, film);
         lanes.put_vec2(&mut self.plan.tilt, slopes.tilt * (-(film - own.film).abs() + 1.0));
 
@@ -144,7 +153,6 @@ impl ElementKernel for Predict<'_> {
         let surface = bed.multiply_add(own.film, slopes.tilt);
         let sides =
             self.write_sides::<V, E>(lanes, own, &slopes, surface, heights, (mean_depth, &around));
-        let area = lanes.get(&self.geometry.area);
         let (crossing, volume) = (sides.crossing::<E>(area, share), area * mean_depth);
         let (opening, is_whole) = (
             sides.opening::<E>([crossing, volume, slopes.smooth], dt),
@@ -325,11 +333,11 @@ impl Predict<'_> {
         if !may_be.any() {
             return lanes.zero;
         }
-        let (flat, level) = (
-            heights.flat_level(lanes, tables, mean_depth),
-            lanes.load(&self.pools.ground) + own.depth,
+        let flat = heights.flat_level(lanes, tables, mean_depth);
+        let film = around.film(
+            [flat - heights.floor, flat - (lanes.load(&self.pools.ground) + own.depth), mean_depth],
+            rain.exceeds(0.0),
         );
-        let film = around.film([flat - heights.floor, flat - level, mean_depth], rain.exceeds(0.0));
         may_be.select(film * smoothness * (-(mean_depth / relief).ramp(SHALLOW) + 1.0), lanes.zero)
     }
 }

@@ -1,7 +1,7 @@
 //! What an element makes of its neighbours as its step begins: where their water stands, and
 //! whether its own is a pond or a sheet.
 
-use super::geometry::{Geometry, OUTLET};
+use super::geometry::{Geometry, OUTLET, at_side};
 use super::records::{BlockRecords, OWN, Records, element, flushed, side};
 use super::slopes::Neighbour;
 use crate::element::Element;
@@ -26,6 +26,7 @@ const MOST_FROUDE: f64 = 8.0;
 #[derive(Clone, Copy)]
 pub struct Own<V> {
     pub level: [V; 2],
+
     pub depth: V,
     pub velocity: Vec2<V>,
     pub film: V,
@@ -37,6 +38,7 @@ impl<V: Real> Own<V> {
         let own = &records[OWN];
         Self {
             level: lanes.get_vec2(&own[element::LEVEL..]).array(),
+
             depth: lanes.get(&own[element::DEPTH]),
             velocity: lanes.get_vec2(&own[element::VELOCITY..]),
             film: lanes.get(&own[element::FILM]),
@@ -46,7 +48,7 @@ impl<V: Real> Own<V> {
 
 pub struct Surroundings<V> {
     pub neighbours: [Neighbour<V>; 3],
-    /// The depth of the deepest, and of the driest that stands higher.
+    /// The depth of the deepest, and of the least that stands uphill.
     pub deepest: V,
     driest: V,
     /// The square of the speed of the fastest that is about as deep.
@@ -124,7 +126,10 @@ impl<V: Real> Surroundings<V> {
             let is_below = is_below | runs_off;
             found.backwater =
                 found.backwater.min((is_there & is_below).select(surface.max(crest), endless));
-            found.driest = found.driest.min((is_there & !is_below).select(depth, endless));
+            let is_uphill =
+                is_there & at_side::<V, E>(lanes.get_vec2(&geometry.bed), index).exceeds(-1e-6);
+            let feeds = film.max(own.film).exceeds(0.5) | above.exceeds(0.0);
+            found.driest = found.driest.min(is_uphill.select(feeds.select(depth, zero), endless));
             if !is_there.all() {
                 let outlet = (beyond - f64::from(OUTLET))
                     .abs()

@@ -135,7 +135,7 @@ impl ElementKernel for Adopt<'_> {
             lanes,
             depth,
             film,
-            surface - geometry::slope::<V, E>(lanes, water.ground.bed) * film,
+            (surface - geometry::slope::<V, E>(lanes, water.ground.bed) * film) * (-film + 1.0),
         );
     }
 }

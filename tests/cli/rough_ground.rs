@@ -228,9 +228,8 @@ fn a_sheet_on_a_terrace_starts_as_it_is_given() {
     "#;
     for run in at_each_degree(&Sandbox::new(case)) {
         assert_relative_eq!(run.number("/volume/initial"), 10.2, max_relative = 1e-3);
-        // Once it runs, the elements on the brink tilt towards it. At degree 0 their water drops over it.
-        let times = if run.number("/degree") == 0.0 { 1 } else { 2 };
-        for &(time, most) in &[("0", 0.01 + 1e-12), ("0.001", 0.0125)][..times] {
+        // Once it runs, the elements on the brink tilt towards it.
+        for (time, most) in [("0", 0.01 + 1e-12), ("0.001", 0.0125)] {
             assert!(largest(run.sample(&["--grid", "200x40", "--time", time]).column("h")) < most);
         }
     }

@@ -73,7 +73,7 @@ def merewether(study: Study) -> Iterator[Row]:
     peer_means = [np.abs(values).mean() for values in tuflow.values()]
     peers = f"TUFLOW {min(peer_means):.2f} to {max(peer_means):.2f}"
     means = {mode: np.abs(values).mean() for mode, values in errors.items()}
-    yield Row("mean error on the 5 marks (m)", means, under(0.25), peers=peers)
+    yield Row("mean error on the 5 marks (m)", means, under(0.2), peers=peers)
     yield cost(runs)
 
     figure, (plan, chart) = plots.panels(1, 2, 3.6)

@@ -42,8 +42,12 @@ class Study:
         self, case: str, settings: Mapping[str, object] = {}, variant: str = "", ranks: int = 1
     ) -> Runs:
         """The case in each mode. `variant` keeps runs with other settings apart."""
-        runs = {}
+        runs: Runs = {}
         for mode in self.modes:
+            # Degree 0 has one mode.
+            if runs and runs[self.modes[0]].summary["degree"] == 0:
+                runs[mode] = runs[self.modes[0]]
+                continue
             folder = self.out / "-".join(filter(None, [case, variant, mode]))
             print(f"==> {folder}", file=sys.stderr)
             merged = {**settings, **self.overrides, "motion.mode": mode}
