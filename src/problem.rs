@@ -19,8 +19,8 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// Whether outputs need more of the bed than the elements hold.
-    pub fn is_drawn_over_terrain(&self) -> bool {
+    /// Whether results need more of the bed than the elements hold.
+    pub fn stores_terrain(&self) -> bool {
         self.shape.degree == 0 && !self.survey.is_faceted
     }
 }

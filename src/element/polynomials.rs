@@ -90,6 +90,16 @@ impl Shore {
     pub const POINTS: usize = 15;
     pub const NUMBERS: usize = size_of::<Self>() / size_of::<f64>();
 
+    /// The true ground may dip a little between the element's samples. More is a cliff beside it.
+    #[inline]
+    pub fn bounded(&self, depth: f64, mean: f64) -> f64 {
+        if depth < self.deepest + 0.5 * (self.deepest - mean) {
+            depth
+        } else {
+            depth.min(self.deepest)
+        }
+    }
+
     pub fn lattice(dimension: usize) -> Lattice {
         Lattice { dimension, cuts: if dimension == 1 { 8 } else { 4 } }
     }
@@ -113,18 +123,17 @@ impl Polynomials {
             return Water { h, hu, hv, bed };
         };
         let (mean, linear) = (self.fields[0][0], ..=shape.dimension);
-        let (is_given, deepest) = (ground.is_finite(), shore.deepest);
+        let is_given = ground.is_finite();
         let ground = if is_given {
             ground
         } else {
             Shore::lattice(shape.dimension).interpolate(&shore.ground, point)
         };
         let depth = value(&shore.plane[linear]) - (1.0 - shore.film) * ground;
-        // Given ground may dip a little between the element's samples. More is a cliff beside it.
         let h = match is_given {
             true if mean <= DRY_DEPTH => 0.0,
-            true if depth < deepest + 0.5 * (deepest - mean) => depth,
-            _ => depth.min(deepest),
+            true => shore.bounded(depth, mean),
+            false => depth.min(shore.deepest),
         };
         if h <= 0.0 || mean <= 0.0 {
             return Water { bed: ground, ..Water::default() };

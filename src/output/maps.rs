@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::tiles::{TILE_CELLS, TILE_SIDE, Tiles, UNSEEN};
 use crate::case::Case;
+use crate::element::{Rule, basis};
 use crate::formats::{Raster, write_raster};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::Bounds;
@@ -59,7 +60,7 @@ impl MapGrid {
         tile * TILE_CELLS + row % TILE_SIDE * TILE_SIDE + column % TILE_SIDE
     }
 
-    /// Appends each cell whose centre is in the element, with its reference point.
+    /// Appends each cell whose centre is in the element, with its reference point, the lowest first.
     fn push_cells(
         &self,
         (dimension, drawing): (usize, &Drawing),
@@ -74,6 +75,7 @@ impl MapGrid {
         });
         let centre =
             |axis: usize, index: usize| self.corner[axis] + (index as f64 + 0.5) * self.cell;
+        let first = cells.len();
         for row in rows {
             for column in columns.clone() {
                 let at = reference_point(dimension, corners, [centre(0, column), centre(1, row)]);
@@ -82,6 +84,7 @@ impl MapGrid {
                 }
             }
         }
+        cells[first..].sort_by(|a, b| a.2.total_cmp(&b.2));
     }
 }
 
@@ -178,8 +181,12 @@ impl<'a> Maps<'a> {
             } else {
                 &cover.cells[cover.starts[element]..cover.starts[element + 1]]
             };
-            if !cells.is_empty() {
-                self.observe_element(view, element, cells);
+            match cells[..] {
+                [] => {}
+                [(.., low), .., (.., high)] if !dry_too && (low + high).is_finite() => {
+                    self.observe_pool(view, element, cells)
+                }
+                _ => self.observe_element(view, element, cells),
             }
         }
         self.cover = cover;
@@ -200,6 +207,41 @@ impl<'a> Maps<'a> {
                 };
                 let speed_squared = (water.hu * water.hu + water.hv * water.hv) / (depth * depth);
                 now = [water.h, water.eta(), speed_squared, -view.time];
+            }
+            self.tiles.raise(cell, now, view.is_provisional());
+        }
+    }
+
+    /// The same for a wet element of degree 0, which may have thousands of cells. All is linear in
+    /// it, and it is dry from some height on.
+    fn observe_pool(&mut self, view: View, element: usize, cells: &[Cell]) {
+        let (polynomials, dimension) =
+            (view.polynomials(element), self.case.problem.shape.dimension);
+        let (Some(shore), mean) = (&polynomials.shore, polynomials.fields[0][0]) else { return };
+        let at_corners =
+            Rule::corners(2).points.into_iter().map(|corner| basis::values(dimension, corner));
+        let mut planes = [[0.0; 3]; 3];
+        for (corner, basis) in at_corners.enumerate().take(dimension + 1) {
+            for (plane, modes) in planes.iter_mut().zip([
+                &shore.plane[..],
+                &polynomials.fields[1],
+                &polynomials.fields[2],
+            ]) {
+                plane[corner] = (0..=dimension).map(|mode| modes[mode] * basis[mode]).sum();
+            }
+        }
+        let (pond, top) = (
+            1.0 - shore.film,
+            planes[0][..=dimension].iter().fold(f64::MIN, |top, &level| top.max(level)),
+        );
+        let (planes, per_depth) = (planes.map(|[a, b, c]| [a, b - a, c - a]), mean.powi(-2));
+        for &(cell, [r, s], ground) in cells.iter().take_while(|cell| pond * cell.2 < top) {
+            let at = |[first, along, across]: [f64; 3]| first + r * along + s * across;
+            let (plane, hu, hv) = (at(planes[0]), at(planes[1]), at(planes[2]));
+            let (unbounded, mut now) = (plane - pond * ground, UNSEEN);
+            now[0] = shore.bounded(unbounded, mean);
+            if now[0] >= self.wet_depth {
+                now = [now[0], ground + unbounded, (hu * hu + hv * hv) * per_depth, -view.time];
             }
             self.tiles.raise(cell, now, view.is_provisional());
         }

@@ -1,5 +1,7 @@
 //! The peaks at the cells of the flood maps, in tiles that are made as water reaches them.
 
+use crate::simd::Real;
+
 pub const TILE_SIDE: usize = 16;
 pub const TILE_CELLS: usize = TILE_SIDE * TILE_SIDE;
 /// A packed tile is its number, then its cells.
@@ -40,18 +42,20 @@ impl Tiles {
     fn raise_for_good(&mut self, cell: usize, values: Peaks) -> Peaks {
         let peaks = self.peaks(cell);
         // Adding zero turns -0 into 0, so that the order of two zeros cannot matter.
-        let raised = std::array::from_fn(|map| peaks[map].max(values[map] + 0.0));
+        let raised = std::array::from_fn(|map| Real::max(values[map] + 0.0, peaks[map]));
         std::mem::replace(peaks, raised)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn raise(&mut self, cell: usize, values: Peaks, may_undo: bool) {
-        let old = self.raise_for_good(cell, values);
-        if may_undo && old.iter().zip(values).any(|(&peak, value)| peak < value) {
-            self.changes.push((cell, old));
+        if self.get(cell).iter().zip(values).fold(false, |any, (&peak, value)| any | (peak < value))
+        {
+            let old = self.raise_for_good(cell, values);
+            self.changes.extend(may_undo.then_some((cell, old)));
         }
     }
 
+    #[inline]
     pub fn get(&self, cell: usize) -> Peaks {
         self.tiles[cell / TILE_CELLS].as_ref().map_or(UNSEEN, |tile| tile[cell % TILE_CELLS])
     }

@@ -17,7 +17,7 @@ pub struct Drawing {
 impl Drawing {
     /// Over the case's own bed.
     pub fn of_run(problem: &Problem, origin: Point) -> Self {
-        let terrain = problem.is_drawn_over_terrain().then(|| problem.bed.clone());
+        let terrain = (problem.shape.degree == 0).then(|| problem.bed.clone());
         Self { shape: problem.shape, origin, terrain, least_side: 0.0 }
     }
 

@@ -27,7 +27,7 @@ pub struct TerrainGrid {
 impl TerrainGrid {
     /// Collective.
     pub fn of(comm: &Comm, problem: &Problem, solver: &Solver) -> Option<Self> {
-        if !problem.is_drawn_over_terrain() {
+        if !problem.stores_terrain() {
             return None;
         }
         let corners = (0..solver.ids().len()).flat_map(|element| solver.corners(element));
