@@ -15,7 +15,7 @@ use crate::simd::{Real, Row, Short, Vec2};
 pub const ELEMENT_SHARES: usize = 6;
 pub const SIDE_SHARES: usize = 4;
 /// Ground is smooth if it strays from a plane by the first of these parts of the plane's fall.
-const SMOOTH: [f64; 2] = [0.25, 0.4];
+const SMOOTH: [f64; 2] = [0.25, 0.27];
 
 /// Two notches in a side are as deep if they differ by this part of its relief.
 const TIED: f64 = 0.03;

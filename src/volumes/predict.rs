@@ -168,8 +168,9 @@ impl ElementKernel for Predict<'_> {
         if !is_whole.all() {
             slope = slope * is_whole.select(lanes.splat(1.0), sides.felt(slope, volume) * opening);
         }
-        let implicit =
-            is_wet.select(implicit_share(friction * (speed + celerity) * dt), lanes.splat(1.0));
+        let reached =
+            (slope.x.abs() + slope.y.abs()).scale_add(self.gravity * dt, speed + celerity);
+        let implicit = is_wet.select(implicit_share(friction * reached * dt), lanes.splat(1.0));
         let Rates { rise, acceleration, force } =
             self.rates(lanes, own, &slopes, [slope, surface - bed], sources, [speed, implicit]);
         let force = (force - own.velocity * (sides.trapped(mean_depth) * (0.5 / dt))) * mean_depth;

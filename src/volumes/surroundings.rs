@@ -16,6 +16,8 @@ const FREE: [f64; 2] = [0.3, 0.75];
 const FED: [f64; 2] = [0.02, 0.06];
 /// Its mean depth must be under this many times the height of its mean ground over its lowest.
 pub const SHALLOW: [f64; 2] = [1.0, 1.5];
+/// A ridge dams a side if it raises it by this part of the fall to there.
+const DAM: f64 = 0.1;
 /// Water runs off through a side from this Froude number.
 const RUNS_OFF: f64 = 0.05;
 
@@ -57,6 +59,8 @@ pub struct Surroundings<V> {
     /// crest of a side at which the mesh ends, of those that it runs towards, and of all.
     backwater: V,
     outlets: [V; 2],
+    /// 0 if a neighbour's ridge dams a side downhill, and else 1.
+    unblocked: V,
 }
 
 impl<V: Real> Surroundings<V> {
@@ -79,6 +83,7 @@ impl<V: Real> Surroundings<V> {
             fastest: zero,
             backwater: endless,
             outlets: [endless; 2],
+            unblocked: lanes.splat(1.0),
         };
         let per_depth = inverse_depth(own.depth * JOINED);
         for index in 0..E::SIDES {
@@ -126,8 +131,10 @@ impl<V: Real> Surroundings<V> {
             let is_below = is_below | runs_off;
             found.backwater =
                 found.backwater.min((is_there & is_below).select(surface.max(crest), endless));
-            let is_uphill =
-                is_there & at_side::<V, E>(lanes.get_vec2(&geometry.bed), index).exceeds(-1e-6);
+            let climb = at_side::<V, E>(lanes.get_vec2(&geometry.bed), index);
+            let is_uphill = is_there & climb.exceeds(-1e-6);
+            let is_dam = is_there & !is_uphill & (climb * -DAM).below(crest - own_crest);
+            found.unblocked = is_dam.select(zero, found.unblocked);
             let feeds = film.max(own.film).exceeds(0.5) | above.exceeds(0.0);
             found.driest = found.driest.min(is_uphill.select(feeds.select(depth, zero), endless));
             if !is_there.all() {
@@ -161,6 +168,7 @@ impl<V: Real> Surroundings<V> {
         let uncovered =
             (flat - backwater) / (pond - mean_depth).max(mean_depth * 0.1).at_least(1e-9);
         uncovered.ramp(FREE)
+            * self.unblocked
             * is_raining
                 .select(flat.splat(1.0), (self.driest * inverse_depth(mean_depth)).ramp(FED))
     }

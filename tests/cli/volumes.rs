@@ -258,3 +258,26 @@ fn what_needs_polynomials_is_refused() {
     }
     volumes(SEA).set("bed.resolution=0").start().wait().expect_error(2, &["bed.resolution"]);
 }
+
+#[test]
+fn rain_among_walls_on_a_steep_slope_runs_at_a_streams_speed() {
+    let case = r#"
+        mesh = { x = [0, 200], y = [0, 150], cells = [7, 5] }
+        physics = { manning = 0.04, rain = 2e-5 }
+        bed.elevation = "-0.15*x + 1.5*sin(y/25) + 0.05*sin(x/2)*sin(y/3) + if(sin(x/9)*sin(y/7) > 0.9, 3, 0)"
+        bed.resolution = 1
+        initial.h = 0
+        boundary.right = { type = "level", eta = -100 }
+        time.end = 900
+        output.every = 30
+    "#;
+    // All the rain, 0.6 m3/s, in a rill 1 m wide would flow at 3.2 m/s by Manning's formula.
+    let run = volumes(case).run();
+    assert_conserves(&run);
+    for time in ["30", "300", "600", "900"] {
+        let samples = run.sample(&["--grid", "100x75", "--time", time]);
+        let [h, hu, hv] = ["h", "hu", "hv"].map(|name| samples.column(name));
+        let fastest = largest((0..h.len()).map(|i| hu[i].hypot(hv[i]) / h[i].max(1e-3)));
+        assert!(fastest < 3.2, "{fastest} at {time} s");
+    }
+}
