@@ -48,9 +48,10 @@ def malpasset(study: Study) -> Iterator[Row]:
     names, x, y, level = (np.array([m[k] for m in marks]) for k in ("id", "x_m", "y_m", "ws_obs_m"))
     runs = study.run("malpasset")
     errors = errors_at_marks(runs, list(names), level)
-    peers = "ANUGA 5.50, GeoClaw 3.09"
+    peers = "TELEMAC 5.11, ANUGA 5.50, GeoClaw 3.09"
     yield Row("RMS error on the 17 marks (m)", rms(errors, 0), under(4.6), peers=peers)
-    yield Row("without the first (m)", rms(errors, 1), under(3.5), peers="ANUGA 3.57")
+    peers = "TELEMAC 2.78, ANUGA 3.57"
+    yield Row("without the first (m)", rms(errors, 1), under(3.5), peers=peers)
     yield cost(runs)
 
     figure, (plan, chart) = plots.panels(1, 2, 3.0, width_ratios=[3, 2])
