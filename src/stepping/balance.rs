@@ -12,6 +12,8 @@ use crate::simd::BLOCK;
 const LEVELS: usize = 8;
 /// A repartition costs about this many steps of every block.
 const COST: f64 = 10.0;
+/// At degree 0 it costs this many times more: steps are cheap, and all tables are made anew.
+const TABLES: f64 = 9.0;
 /// This part of the work may be lost for good.
 const TOLERATED: f64 = 0.02;
 /// A step weighs this much, and a sleeping block 1.
@@ -63,7 +65,8 @@ impl Balance {
         self.note(
             most * steps as f64,
             mean * steps as f64,
-            (elements / (BLOCK * comm.size())) as f64,
+            (elements / (BLOCK * comm.size())) as f64
+                * if part.water.volumes.is_some() { TABLES } else { 1.0 },
         )
     }
 

@@ -230,7 +230,9 @@ fn a_flood_gives_the_same_bits_as_the_load_shifts() {
         time.end = 4
     "#;
     for mode in ["motion.mode=fixed", "motion.mode=adaptive", "scheme.degree=0"] {
-        let case = Sandbox::new(flood).set(mode);
+        // Degree 0 waits longer before it trades.
+        let end = if mode == "scheme.degree=0" { "time.end=16" } else { "time.end=4" };
+        let case = Sandbox::new(flood).set(mode).set(end);
         assert_same_bits(&case, "30x10", &[3]);
         assert!(case.out("3").number("/repartitions") > 0.0, "{mode}: no elements were traded");
     }
