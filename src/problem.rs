@@ -195,6 +195,7 @@ pub enum Motion {
 /// The mover's choices.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Adaptation {
+    pub hessian: Hessian,
     pub regularisation: Regularisation,
     /// The weight of the depth's metric.
     pub delta: f64,
@@ -207,6 +208,15 @@ pub struct Adaptation {
     pub planning: Planning,
     /// Whether a mesh with little to gain comes to rest.
     pub may_rest: bool,
+}
+
+/// How second derivatives are recovered from values at the vertices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hessian {
+    /// By averaging gradients twice.
+    Averaged,
+    /// By fitting a quadratic to each vertex's neighbours.
+    LeastSquares,
 }
 
 /// The equation for the metric's parameter `alpha`.

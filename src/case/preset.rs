@@ -3,8 +3,8 @@
 use super::file::{self, Preset, Variables};
 use crate::element::Shape;
 use crate::problem::{
-    Adaptation, BedUpdate, Flux, Integrator, Limiter, Pace, Planning, Positivity, Regularisation,
-    Scheme, Smoothing, StepRule, Stepping, Unknown,
+    Adaptation, BedUpdate, Flux, Hessian, Integrator, Limiter, Pace, Planning, Positivity,
+    Regularisation, Scheme, Smoothing, StepRule, Stepping, Unknown,
 };
 
 /// The preset's choices, with those that the case makes itself. Its keys have been checked.
@@ -82,6 +82,7 @@ pub fn adaptation(given: &file::Motion, preset: Preset, shape: Shape) -> Adaptat
     let in_plane = if shape.degree == 1 { 3.0 } else { 4.0 };
     let chosen = match preset {
         Preset::Default => Adaptation {
+            hessian: Hessian::Averaged,
             regularisation: Regularisation::Share,
             delta: 0.1,
             beta: None,
@@ -92,11 +93,12 @@ pub fn adaptation(given: &file::Motion, preset: Preset, shape: Shape) -> Adaptat
             may_rest: true,
         },
         Preset::Paper => Adaptation {
+            hessian: Hessian::LeastSquares,
             regularisation: Regularisation::Determinant,
             delta: 0.1,
             beta: Some(1000.0),
             refinement: None,
-            smoothing: Smoothing::Cycles(3),
+            smoothing: if on_line { Smoothing::FixedWidth } else { Smoothing::Cycles(3) },
             pace: Pace::ResponseTimeByCount,
             planning: Planning::EveryStep,
             may_rest: false,

@@ -4,6 +4,9 @@
 //! and else becomes `minmod(a, b)`. On a line `b` is the smaller difference to the neighbours'
 //! means. On a triangle it is 1.5 times the departure of the plane through its own mean and two
 //! of theirs. An element with any wave changed becomes linear.
+//!
+//! Of the two such planes it takes the one with the smaller weights. The one with positive weights
+//! can be a difference of two large rises, which flattens smooth waves on right-angled triangles.
 
 use crate::dg::records::side_row;
 use crate::dg::state::{
@@ -88,6 +91,12 @@ fn minmod<V: Real>(a: V, b: V) -> V {
 #[inline(always)]
 fn dot3<V: Real>(values: [V; 3], weights: [f64; 3]) -> V {
     values[0] * weights[0] + values[1] * weights[1] + values[2] * weights[2]
+}
+
+/// `|a| + |b|`, where `way = a first + b second`.
+#[inline(always)]
+fn total_weight<V: Real>(way: Vec2<V>, first: Vec2<V>, second: Vec2<V>) -> V {
+    (way.cross(second).abs() + first.cross(way).abs()) / first.cross(second).abs()
 }
 
 /// The limited slopes of `eta`, `hu` and `hv`, and the largest change of any wave.
@@ -217,16 +226,20 @@ impl Tvb<'_> {
         };
         let (mut departures, mut change) = ([[lanes.zero; 3]; 3], lanes.zero);
         for side in 0..3 {
-            // Write the way to the middle in terms of the two neighbours that it lies between.
+            // Write the way to the middle in terms of this neighbour and another, with the least weights.
             let (way, first) = (frame.to_side(2, side), to_neighbour[side]);
-            let (is_left, [next, last]) =
-                (first.cross(way).exceeds(0.0), [(side + 1) % 3, (side + 2) % 3]);
-            let second = Vec2::select(is_left, to_neighbour[next], to_neighbour[last]);
+            let [next, last] = [(side + 1) % 3, (side + 2) % 3];
+            let takes_next = total_weight(way, first, to_neighbour[next]).below(total_weight(
+                way,
+                first,
+                to_neighbour[last],
+            ));
+            let second = Vec2::select(takes_next, to_neighbour[next], to_neighbour[last]);
             let inverse = lanes.splat(STEEPNESS) / first.cross(second);
             let weights = [way.cross(second) * inverse, first.cross(way) * inverse];
             let (mut bounds, mut own) = ([lanes.zero; 3], [lanes.zero; 3]);
             for field in 0..3 {
-                let other = is_left.select(rises[next][field], rises[last][field]);
+                let other = takes_next.select(rises[next][field], rises[last][field]);
                 bounds[field] = rises[side][field] * weights[0] + other * weights[1];
                 own[field] =
                     fields[field][1] * linear[1][side] + fields[field][2] * linear[2][side];

@@ -54,6 +54,9 @@ impl Metric {
         let weights = [(1.0, 0), (settings.delta, 1)]
             .map(|(weight, f)| if alpha[f] > 0.0 { weight / largest[f] } else { 0.0 });
 
+        // Where there is no feature the metric is 1, as `tau` and `beta` assume.
+        let unit = weights[0].max(weights[1]).max(f64::MIN_POSITIVE);
+        let weights = weights.map(|weight| weight / unit);
         let mut sums = [ExactSum::default(); 2];
         self.tensors.fill([0.0; 3]);
         for first in assembly.live_blocks() {
@@ -74,10 +77,9 @@ impl Metric {
         }
         if let Some(refinement) = settings.refinement {
             let [mass, area] = assembly.comm.sum(sums).map(ExactSum::value);
-            let featureless =
-                area * Symmetric::isotropic(weights[0].max(weights[1])).density(dimension);
+
             if settings.may_rest
-                && (weights == [0.0; 2] || featureless >= (1.0 - reluctance * LEAST_SPENT) * mass)
+                && (weights == [0.0; 2] || area >= (1.0 - reluctance * LEAST_SPENT) * mass)
             {
                 self.tensors.fill(Symmetric::isotropic(1.0).array());
                 return false;

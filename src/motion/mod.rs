@@ -6,8 +6,10 @@
 
 mod assembly;
 mod chebyshev;
+
 mod guard;
 mod inverse;
+mod least_squares;
 mod metric;
 mod mmpde;
 mod recovery;
@@ -84,7 +86,7 @@ impl<'a> Mover<'a> {
             ),
         };
 
-        recovery.recover(mesh, assembly, monitor);
+        recovery.recover(mesh, assembly, settings.hessian, monitor);
         let has_features =
             metric.build(mesh, assembly, settings, &mut recovery.hessians, alpha, reluctance);
         if has_features {

@@ -1,11 +1,13 @@
-//! Hessians at the nodes, by averaging values, then gradients, then the gradients' gradients
-//! over each patch. The average is by area, `f_i = sum |K| f_K / sum |K|`. A linear field gets no
-//! Hessian, on any mesh.
+//! Hessians at the nodes. Values are averaged over each patch by area, `f_i = sum |K| f_K / sum |K|`.
+//! So are then their gradients, and those gradients' gradients, unless a quadratic is fitted
+//! instead. A linear field gets no Hessian, on any mesh.
 
 use super::assembly::{Assembly, CornerRows, sum};
+use super::least_squares;
 use super::symmetric::Symmetric;
 use crate::domain::{Frame, Frames, MovingMesh};
 use crate::parallel::{Comm, Halo};
+use crate::problem::Hessian;
 use crate::simd::{BLOCK, Kernel, Lanes, Mask, Real, Row, Vec2};
 
 /// Differences of less than this part of the largest value are round-off.
@@ -36,6 +38,7 @@ impl<'a> Recovery<'a> {
         &mut self,
         mesh: &MovingMesh,
         assembly: &mut Assembly,
+        method: Hessian,
         monitor: impl Fn(usize, [&mut [Row]; 2], &mut Row),
     ) {
         self.weigh_corners(mesh, assembly, monitor);
@@ -46,6 +49,26 @@ impl<'a> Recovery<'a> {
             assembly.live.iter().flat_map(|&node| self.values[node as usize]).map(f64::abs);
         let [scale] = assembly.comm.max([magnitudes.fold(0.0, Real::max)]);
 
+        self.hessians.fill([0.0; 6]);
+        match method {
+            Hessian::Averaged => self.differentiate_twice(mesh, assembly),
+            Hessian::LeastSquares => {
+                least_squares::hessians(mesh, assembly, &mut self.values, &mut self.hessians)
+            }
+        }
+        for first in assembly.live_blocks() {
+            let (hessians, shares) =
+                (&mut self.hessians[first..], bytemuck::cast_slice(&assembly.shares[first..]));
+            mesh.instructions.run(&mut Rectify {
+                hessians,
+                shares,
+                noise: NOISE * scale,
+                dimension: mesh.dimension(),
+            });
+        }
+    }
+
+    fn differentiate_twice(&mut self, mesh: &MovingMesh, assembly: &mut Assembly) {
         let element = |block: usize| Element {
             frames: &mesh.frames[block],
             nodes: &mesh.subdomain.nodes_of[block],
@@ -68,18 +91,7 @@ impl<'a> Recovery<'a> {
                 corners,
             });
         });
-        self.hessians.fill([0.0; 6]);
         average(mesh, assembly, assembly.corners.flat(), &mut self.hessians);
-        for first in assembly.live_blocks() {
-            let (hessians, shares) =
-                (&mut self.hessians[first..], bytemuck::cast_slice(&assembly.shares[first..]));
-            mesh.instructions.run(&mut Rectify {
-                hessians,
-                shares,
-                noise: NOISE * scale,
-                dimension: mesh.dimension(),
-            });
-        }
     }
 
     /// Leaves at every corner, ghosts' too, the active area and both fields times it.
