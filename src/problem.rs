@@ -15,6 +15,8 @@ pub struct Problem {
     pub boundaries: Vec<Boundary>,
     pub scheme: Scheme,
     pub motion: Motion,
+    /// How many times finer the first mesh may get in the shallows, if it is graded to the terrain.
+    pub grading: Option<f64>,
     pub end: f64,
 }
 

@@ -285,6 +285,8 @@ pub struct Motion {
     pub y: Option<Scalar>,
     /// Adaptive: about how many times finer the mesh may get.
     pub refinement: Option<f64>,
+    /// Adaptive: whether the mesh rests when moving does not pay. By default it does, but not with the paper's preset.
+    pub rest: Option<bool>,
     /// The paper's time scale of the mesh equation.
     pub tau: Option<f64>,
     /// The paper's ceiling on the metric.

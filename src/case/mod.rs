@@ -91,10 +91,13 @@ impl Case {
         reader.size_outline(&mut domain, &file.mesh)?;
         let (boundaries, rim) = reader.boundaries(&file.boundary, &domain)?;
         let shape = Shape { dimension: reader.dimension, degree };
+        let survey = reader.survey(&file.bed, &bed)?;
         let problem = Problem {
             shape,
             physics: reader.physics(&file.physics)?,
-            survey: reader.survey(&file.bed, &bed)?,
+            survey,
+            grading: preset::grading(&file.motion, file.scheme.preset)
+                .filter(|_| !survey.is_faceted),
             bed,
             initial: reader.initial(&file.initial)?,
             boundaries,

@@ -76,6 +76,11 @@ fn courant_number(preset: Preset, Shape { dimension, degree }: Shape) -> f64 {
     by_degree[degree - 1]
 }
 
+pub fn grading(given: &file::Motion, preset: Preset) -> Option<f64> {
+    (preset == Preset::Default && given.mode == file::Mode::Adaptive)
+        .then(|| given.refinement.unwrap_or(8.0))
+}
+
 pub fn adaptation(given: &file::Motion, preset: Preset, shape: Shape) -> Adaptation {
     let on_line = shape.dimension == 1;
     // At degree 1 a finer mesh lags its waves, and gains nothing.
@@ -110,6 +115,7 @@ pub fn adaptation(given: &file::Motion, preset: Preset, shape: Shape) -> Adaptat
         refinement: given.refinement.or(chosen.refinement),
         smoothing: given.smoothing.map_or(chosen.smoothing, Smoothing::Cycles),
         pace: given.tau.map_or(chosen.pace, Pace::ResponseTime),
+        may_rest: given.rest.unwrap_or(chosen.may_rest),
         ..chosen
     }
 }

@@ -94,6 +94,16 @@ fn figures(summary: &Summary, folder: &Path) -> String {
         if imbalance == 0.0 { "exactly".into() } else { format!("to {imbalance:.0e} of itself") };
     row("volume", format!("balanced {balance}"));
     row("least depth", format!("{} m", number(summary.min_depth)));
+    row(
+        "mesh",
+        match (summary.max_vertex_displacement, summary.moving_time) {
+            (0.0, _) => "did not move".into(),
+            (way, 0.0) => {
+                format!("was fitted at the start, by up to {} m, and then rested", number(way))
+            }
+            (way, time) => format!("moved for {} s, by up to {} m", number(time), number(way)),
+        },
+    );
     for (name, error) in &summary.errors {
         let norms = format!("mean {}, largest {}", number(error.l1), number(error.linf));
         row(&format!("error in {name}"), norms);

@@ -18,6 +18,8 @@ use crate::Result;
 use crate::domain::MovingMesh;
 use crate::simd::{BLOCK, Row};
 
+/// Trades in one restoration. With fewer, a step in the bed wears down faster than it is mended.
+pub const ROUNDS: usize = 6;
 /// The part of its water that an element may give to each of its neighbours.
 const MOST_GIVEN: f64 = 0.3;
 /// Entries of a side's record: the fields of [`Offer`].
@@ -65,34 +67,32 @@ fn offers(solution: &Solution, mesh: &MovingMesh, block: usize) -> [Row; WIDTH] 
     [errors, areas, water]
 }
 
-/// Projects the true bed under a block's elements that have moved, and writes their offers.
-pub fn write_offers(
-    solution: &mut Solution,
-    mesh: &MovingMesh,
-    block: usize,
-    records: &mut [Row],
-) -> Result<()> {
-    let (carried, mut outcome) = (solution.bed.carried[block], Ok(()));
-    if !carried.is_zero() {
-        let depth = solution.state.means(block, H);
-        let projected = solution.bed.project(mesh, mesh.pose(block, 0.0), Some(depth));
-        outcome = projected.map(|(modes, Relief { summit, roughness })| {
-            copy_lanes(&modes, solution.bed.modes_mut(block), &carried);
-            let relief = &mut solution.bed.relief[block];
-            copy_lanes(&[summit], std::slice::from_mut(&mut relief.summit), &carried);
-            copy_lanes(&[roughness], std::slice::from_mut(&mut relief.roughness), &carried);
-        });
+/// Projects the true bed under a block's elements that have moved.
+pub fn project(solution: &mut Solution, mesh: &MovingMesh, block: usize) -> Result<()> {
+    let carried = solution.bed.carried[block];
+    if carried.is_zero() {
+        return Ok(());
     }
+    let depth = solution.state.means(block, H);
+    let (modes, Relief { summit, roughness }) =
+        solution.bed.project(mesh, mesh.pose(block, 0.0), Some(depth))?;
+    copy_lanes(&modes, solution.bed.modes_mut(block), &carried);
+    let relief = &mut solution.bed.relief[block];
+    copy_lanes(&[summit], std::slice::from_mut(&mut relief.summit), &carried);
+    copy_lanes(&[roughness], std::slice::from_mut(&mut relief.roughness), &carried);
+    Ok(())
+}
+
+pub fn write_offers(solution: &Solution, mesh: &MovingMesh, block: usize, records: &mut [Row]) {
     let offers = offers(solution, mesh, block);
     for record in
         records.chunks_mut(records::width(solution.shape.side_points())).take(mesh.dimension() + 1)
     {
         record[..WIDTH].copy_from_slice(&offers);
     }
-    outcome
 }
 
-/// Leaves the block in `work`, with its means as the neighbours' offers make them.
+/// Changes the block's means as the neighbours' offers make them.
 pub fn trade(solution: &mut Solution, mesh: &MovingMesh, block: usize, records: &[Row]) {
     let (own, mut gain) = (offers(solution, mesh, block), Row::ZERO);
     for record in
@@ -102,12 +102,11 @@ pub fn trade(solution: &mut Solution, mesh: &MovingMesh, block: usize, records: 
             gain.0[lane] += Offer::read(&own, lane).trade(Offer::read(record, lane));
         }
     }
-    let modes = solution.shape.modes();
-    solution.load(block);
+    let (modes, state) = (solution.shape.modes(), solution.state.block_mut(block));
     for lane in 0..BLOCK {
         let rise = gain.0[lane] / Offer::read(&own, lane).area.max(1e-100);
-        solution.work[BED * modes].0[lane] += rise;
-        solution.work[H * modes].0[lane] -= rise;
+        state[BED * modes].0[lane] += rise;
+        state[H * modes].0[lane] -= rise;
     }
 }
 

@@ -14,10 +14,12 @@ pub struct MovingMesh {
     pub origin: [f64; 2],
     /// For each node. Call [`Self::spread_displacement`] after a change.
     pub displacement: Vec<[f64; 2]>,
+    /// For each node, its displacement when there is nothing to follow.
+    pub home: Vec<[f64; 2]>,
     /// For each node. Call [`Self::spread_velocity`] after a change.
     pub velocity: Vec<[f64; 2]>,
     /// For each block, own or ghost: the mesh as given, and as it is.
-    pub given: Vec<Frames>,
+    given: Vec<Frames>,
     pub frames: Vec<Frames>,
     velocities: Vec<Frames>,
     moving: Vec<bool>,
@@ -68,6 +70,7 @@ impl MovingMesh {
             origin,
             displacement: vec![[0.0; 2]; subdomain.node_count],
             velocity: vec![[0.0; 2]; subdomain.node_count],
+            home: vec![[0.0; 2]; subdomain.node_count],
             frames: given.clone(),
             given,
             velocities: Vec::new(),
@@ -147,6 +150,31 @@ impl MovingMesh {
             base: Some(&self.given[block]),
             result: &mut self.frames[block],
         });
+    }
+
+    /// For each block, its elements at home.
+    pub fn home_frames(&self) -> Vec<Frames> {
+        let mut frames = self.given.clone();
+        for ((result, given), nodes) in
+            frames.iter_mut().zip(&self.given).zip(&self.subdomain.nodes_of)
+        {
+            self.instructions.run(&mut Spread {
+                table: &self.home,
+                nodes,
+                base: Some(given),
+                result,
+            });
+        }
+        frames
+    }
+
+    /// An element's corners, each with the same bits in all elements that share it.
+    pub fn shared_corners(&self, element: usize) -> [Vec2<f64>; 3] {
+        let given = self.subdomain.given_corners(element);
+        std::array::from_fn(|corner| {
+            let node = self.subdomain.node_at(Slot::new(element, corner));
+            Vec2::of(given[corner]) + Vec2::of(self.displacement[node])
+        })
     }
 
     /// The furthest that any node can have gone, this long into the step.

@@ -1,9 +1,9 @@
 //! From nodes to elements and back: elements write a few numbers at each corner, and each node
 //! combines those of its patch, in the order of global numbers.
 
-use crate::domain::{Frame, MovingMesh, Pose};
+use crate::domain::{Frame, Frames, MovingMesh, Pose, Slot};
 use crate::mesh::Freedom;
-use crate::parallel::{Comm, Halo};
+use crate::parallel::{Comm, ExactSum, Halo};
 use crate::simd::{BLOCK, Lanes, Real, Row, Vec2};
 
 /// The most numbers that a corner takes.
@@ -18,6 +18,10 @@ pub struct Assembly<'a> {
     pub halo: Halo<'a>,
     pub corners: Corners,
 
+    /// For each block, own or ghost: its elements at home.
+    pub home: Vec<Frames>,
+    /// For each inner node, the square of its elements' size at home, over that of all the mesh.
+    pub sizes: Vec<f64>,
     /// For each block, 1 for the elements that take part.
     pub active: Vec<Row>,
     /// For each node, its share of the active area; 0 unless it is inner.
@@ -30,6 +34,11 @@ pub struct Assembly<'a> {
     pub mobile: Vec<u32>,
     /// The live nodes that have an inactive element.
     pub fringe: Vec<u32>,
+}
+
+pub struct Block<'a> {
+    pub active: &'a Row,
+    pub home: &'a Frames,
 }
 
 pub struct Corners([Vec<[Row; 3]>; WIDTH]);
@@ -74,11 +83,35 @@ pub fn sum<const N: usize>(corners: &[&[f64]; N], patch: &[u32]) -> [f64; N] {
     sums
 }
 
+/// The mean is by area, so it is that of the coarse parts of a graded mesh. Collective.
+fn relative_sizes(comm: &Comm, mesh: &MovingMesh, frames: &[Frames]) -> Vec<f64> {
+    let (subdomain, dimension) = (&mesh.subdomain, mesh.dimension());
+    let area = |slot: Slot| {
+        Frame::load(Lanes { zero: 0.0, first: slot.lane() }, &frames[slot.block()]).area(dimension)
+    };
+    let mut sums = [ExactSum::default(); 2];
+    for area in (0..subdomain.own_elements()).map(|element| area(Slot::new(element, 0))) {
+        sums[0].add(area * area);
+        sums[1].add(area);
+    }
+    let [squares, total] = comm.sum(sums).map(ExactSum::value);
+    let size = |patch: &[u32]| {
+        let mean = patch.iter().map(|&slot| area(Slot(slot))).sum::<f64>() / patch.len() as f64;
+        (mean * total / squares).powi(2 / dimension as i32)
+    };
+    (0..subdomain.inner_nodes()).map(|node| size(subdomain.patches.of(node))).collect()
+}
+
 impl<'a> Assembly<'a> {
     pub fn new(comm: &'a Comm, mesh: &MovingMesh) -> Self {
         let (blocks, nodes) =
             (mesh.frames.len(), mesh.subdomain.node_count.next_multiple_of(BLOCK));
+        let home = mesh.home_frames();
+        let mut sizes = relative_sizes(comm, mesh, &home);
+        sizes.resize(nodes, 0.0);
         Self {
+            home,
+            sizes,
             comm,
             halo: Halo::new(comm, &mesh.subdomain.node_routes),
             corners: Corners(std::array::from_fn(|_| vec![[Row::ZERO; 3]; blocks])),
@@ -94,6 +127,11 @@ impl<'a> Assembly<'a> {
     /// An entry for each node, in whole blocks.
     pub fn node_table<const N: usize>(&self) -> Vec<[f64; N]> {
         vec![[0.0; N]; self.shares.len()]
+    }
+
+    /// How many times more elements a unit of area has at a node's home than in all the mesh.
+    pub fn count(&self, node: usize, dimension: usize) -> f64 {
+        if dimension == 1 { self.sizes[node].sqrt() } else { self.sizes[node] }.recip()
     }
 
     /// The first node of each block of nodes that has a live one.
@@ -129,18 +167,19 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    /// Runs `work` on each block that has an active element, giving it those lanes. Own blocks
+    /// Runs `work` on each block that has an active element,  Own blocks
     /// go first, while the rest of `table` arrives for the ghosts.
     pub fn over_elements<const IN: usize, const OUT: usize>(
         &mut self,
         mesh: &MovingMesh,
         table: &mut [[f64; IN]],
-        mut work: impl FnMut(usize, &[[f64; IN]], &Row, CornerRows<OUT>),
+        mut work: impl FnMut(usize, &[[f64; IN]], Block, CornerRows<OUT>),
     ) {
         let own = mesh.subdomain.own_blocks();
         let mut run = |blocks: std::ops::Range<usize>, table: &[[f64; IN]]| {
             for block in blocks.filter(|&block| !self.active[block].is_zero()) {
-                work(block, table, &self.active[block], self.corners.of_block(block));
+                let known = Block { active: &self.active[block], home: &self.home[block] };
+                work(block, table, known, self.corners.of_block(block));
             }
         };
         self.halo.send(table);

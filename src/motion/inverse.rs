@@ -1,8 +1,8 @@
 //! From shifts of the computational mesh to displacements of the physical one. A node goes to
-//! the physical point that its given position now maps to, found within its own patch:
-//! `x_new = Psi(xi_given)`, for the piecewise linear `Psi` with `Psi(xi_i) = x_i`.
+//! the physical point that its home now maps to, found within its own patch:
+//! `x_new = Psi(xi_home)`, for the piecewise linear `Psi` with `Psi(xi_i) = x_i`.
 
-use super::assembly::{Assembly, CornerRows, foreseen};
+use super::assembly::{Assembly, Block, CornerRows, foreseen};
 use super::guard::MOST_OF_ELEMENT;
 use crate::domain::{Frame, Frames, MovingMesh, Pose};
 use crate::mesh::Freedom;
@@ -19,12 +19,11 @@ pub fn map_back(
     shifts: &mut [[f64; 2]],
     displacement: &mut [[f64; 2]],
 ) {
-    assembly.over_elements(mesh, shifts, |block, shifts, _, corners| {
-        let (pose, given, nodes) =
-            (mesh.pose(block, coast), &mesh.given[block], &mesh.subdomain.nodes_of[block]);
+    assembly.over_elements(mesh, shifts, |block, shifts, Block { home, .. }, corners| {
+        let (pose, nodes) = (mesh.pose(block, coast), &mesh.subdomain.nodes_of[block]);
         mesh.instructions.run(&mut Candidates {
             pose,
-            given,
+            home,
             nodes,
             dimension: mesh.dimension(),
 
@@ -51,7 +50,7 @@ pub fn map_back(
 /// For each corner: how well the point sought lies in this element, and the way to it.
 struct Candidates<'a> {
     pose: Pose<'a>,
-    given: &'a Frames,
+    home: &'a Frames,
     nodes: &'a [[u32; BLOCK]; 3],
     dimension: usize,
 
@@ -66,13 +65,13 @@ impl Kernel for Candidates<'_> {
             Frame::gather(lanes, self.shifts, self.nodes),
             foreseen(lanes, self.pose, self.dimension),
         );
-        let computational = Frame::load(lanes, self.given).plus(shift);
+        let computational = Frame::load(lanes, self.home).plus(shift);
         let area = computational.area(self.dimension);
         let (gradients, inverse_area) =
             (computational.hat_gradients(self.dimension), area.inverse());
         let shifts = shift.corners();
         for corner in 0..3 {
-            // How the barycentric coordinates change on the way back to the given position.
+            // How the barycentric coordinates change on the way back to its home.
             let back = shifts[corner] * -inverse_area;
             let changes = [gradients[0].dot(back), gradients[1].dot(back), gradients[2].dot(back)];
             let fit = if self.dimension == 1 {

@@ -9,12 +9,11 @@ use crate::parallel::ExactSum;
 use crate::problem::{Adaptation, Smoothing};
 use crate::simd::{BLOCK, Kernel, Lanes, Real, Row};
 
-/// A metric that would spend less than this part of the elements on features is taken as flat.
-const LEAST_SPENT: f64 = 0.1;
-
 pub struct Metric {
     /// Right at the live nodes.
     pub tensors: Vec<[f64; 3]>,
+    /// Each field's own.
+    pairs: Vec<[f64; 6]>,
     spare: [Vec<[f64; 3]>; 2],
 }
 
@@ -22,20 +21,20 @@ impl Metric {
     pub fn new(assembly: &Assembly) -> Self {
         Self {
             tensors: assembly.node_table(),
+            pairs: assembly.node_table(),
             spare: [assembly.node_table(), assembly.node_table()],
         }
     }
 
-    /// Uses up the Hessians. Returns whether anything is worth adapting to. Collective.
+    /// Collective.
     pub fn build(
         &mut self,
         mesh: &MovingMesh,
         assembly: &mut Assembly,
         settings: &Adaptation,
-        hessians: &mut [[f64; 6]],
+        hessians: &[[f64; 6]],
         alpha: &mut [f64; 2],
-        reluctance: f64,
-    ) -> bool {
+    ) {
         let (instructions, dimension) = (mesh.instructions, mesh.dimension());
         regularisation::solve(mesh, assembly, hessians, settings.regularisation, alpha);
         let floor = regularisation::floor(assembly, hessians);
@@ -43,7 +42,8 @@ impl Metric {
         let mut largest = [Row([1.0; BLOCK]); 2];
         for first in assembly.live_blocks() {
             instructions.run(&mut Optimal {
-                tensors: &mut hessians[first..],
+                hessians: &hessians[first..],
+                tensors: &mut self.pairs[first..],
                 alpha,
                 dimension,
                 largest: &mut largest,
@@ -61,7 +61,7 @@ impl Metric {
         self.tensors.fill([0.0; 3]);
         for first in assembly.live_blocks() {
             let mut kernel = Intersect {
-                pairs: &hessians[first..],
+                pairs: &self.pairs[first..],
                 weights,
                 beta: settings.beta,
                 dimension,
@@ -78,12 +78,6 @@ impl Metric {
         if let Some(refinement) = settings.refinement {
             let [mass, area] = assembly.comm.sum(sums).map(ExactSum::value);
 
-            if settings.may_rest
-                && (weights == [0.0; 2] || area >= (1.0 - reluctance * LEAST_SPENT) * mass)
-            {
-                self.tensors.fill(Symmetric::isotropic(1.0).array());
-                return false;
-            }
             let scale = (area / mass).powi(2 / dimension as i32);
             for first in assembly.live_blocks() {
                 instructions.run(&mut Bound {
@@ -93,7 +87,26 @@ impl Metric {
                 });
             }
         }
-        true
+    }
+
+    pub fn flatten(&mut self) {
+        self.tensors.fill(Symmetric::isotropic(1.0).array());
+    }
+
+    /// The `fineness` at the nodes, as far as the mesh at home lacks it. Returns the part of the
+    /// elements that this would shift. Collective.
+    pub fn grade(&mut self, mesh: &MovingMesh, assembly: &Assembly, fineness: &[[f64; 2]]) -> f64 {
+        let mut sums = [ExactSum::default(); 2];
+        for node in assembly.live.iter().map(|&node| node as usize) {
+            let metric =
+                Symmetric::isotropic((fineness[node][0] * assembly.sizes[node].min(1.0)).max(1.0));
+            self.tensors[node] = metric.array();
+            let count = assembly.counted_shares[node] * assembly.count(node, mesh.dimension());
+            sums[0].add(count);
+            sums[1].add(count * metric.density(mesh.dimension()));
+        }
+        let [count, wanted] = assembly.comm.sum(sums).map(ExactSum::value);
+        1.0 - count / wanted
     }
 
     /// `elements` counts those of all ranks. Collective.
@@ -116,6 +129,7 @@ impl Metric {
 /// `M = det(I + |H| / alpha)^(-1 / (d + 4)) (I + |H| / alpha)`, which minimises the L2 error of
 /// linear interpolation: the paper's (4.1), up to a constant. Also each field's largest entry.
 struct Optimal<'a> {
+    hessians: &'a [[f64; 6]],
     tensors: &'a mut [[f64; 6]],
     alpha: [f64; 2],
     dimension: usize,
@@ -125,7 +139,7 @@ struct Optimal<'a> {
 impl Kernel for Optimal<'_> {
     #[inline(always)]
     fn run<V: Real>(&mut self, lanes: Lanes<V>) {
-        let mut pair = Symmetric::pair(lanes.load_entries(self.tensors));
+        let mut pair = Symmetric::pair(lanes.load_entries(self.hessians));
         for field in 0..2 {
             let inverse_alpha =
                 if self.alpha[field] > 0.0 { self.alpha[field].recip() } else { 0.0 };

@@ -1,5 +1,5 @@
 //! The moving mesh PDE in its xi-formulation: with the physical mesh held, the computational
-//! mesh descends the meshing energy, starting from the mesh as given.
+//! mesh descends the meshing energy, starting from the mesh at home.
 //!
 //! The energy is that of the paper's appendix, with `J = Ec E^-1` for an element's edge matrices `E`
 //! (physical) and `Ec` (computational):
@@ -13,7 +13,7 @@
 //! is `dI/dEc = w sqrt(t) Ec A + sqrt(det Ec / w) cof(Ec) / 2`, or `sqrt(Ec / w)` on
 //! a line. The nodes follow `d xi / dt = -sqrt(det M) / tau dI/d xi`.
 
-use super::assembly::{Assembly, CornerRows, foreseen, sum};
+use super::assembly::{Assembly, Block, CornerRows, foreseen, sum};
 use super::chebyshev::Chebyshev;
 use super::symmetric::Symmetric;
 use crate::domain::{Frame, Frames, MovingMesh, Pose};
@@ -66,16 +66,12 @@ impl Mmpde {
     ) -> &mut [[f64; 2]] {
         let (dimension, nodes_of) = (mesh.dimension(), &mesh.subdomain.nodes_of);
 
-        assembly.over_elements(mesh, metric, |block, metric, _, corners| {
-            let (pose, given, nodes, constants) = (
-                mesh.pose(block, coast),
-                &mesh.given[block],
-                &nodes_of[block],
-                &mut self.constants[block],
-            );
+        assembly.over_elements(mesh, metric, |block, metric, Block { home, .. }, corners| {
+            let (pose, nodes, constants) =
+                (mesh.pose(block, coast), &nodes_of[block], &mut self.constants[block]);
             mesh.instructions.run(&mut Prepare {
                 pose,
-                given,
+                home,
                 nodes,
                 dimension,
                 metric,
@@ -90,11 +86,10 @@ impl Mmpde {
         before.fill([0.0; 2]);
         for stage in 1..=method.stages {
             if stage > 1 {
-                assembly.over_elements(mesh, now, |block, shifts, _, corners| {
-                    let (given, nodes, constants) =
-                        (&mesh.given[block], &nodes_of[block], &self.constants[block]);
+                assembly.over_elements(mesh, now, |block, shifts, Block { home, .. }, corners| {
+                    let (nodes, constants) = (&nodes_of[block], &self.constants[block]);
                     mesh.instructions.run(&mut Descend {
-                        given,
+                        home,
                         nodes,
                         dimension,
                         shifts,
@@ -222,7 +217,7 @@ fn store_gradient<V: Real>(
 /// The elements' constants, the first gradient, and the diagonal blocks of the Hessian.
 struct Prepare<'a> {
     pose: Pose<'a>,
-    given: &'a Frames,
+    home: &'a Frames,
     nodes: &'a [[u32; BLOCK]; 3],
     dimension: usize,
     metric: &'a [[f64; 3]],
@@ -238,20 +233,20 @@ impl Kernel for Prepare<'_> {
             metric = metric.plus(Symmetric::of(lanes.gather(self.metric, nodes)));
         }
         metric = metric.scaled(lanes.splat(1.0 / (self.dimension + 1) as f64));
-        let (frame, given) =
-            (foreseen(lanes, self.pose, self.dimension), Frame::load(lanes, self.given).edges);
+        let (frame, home) =
+            (foreseen(lanes, self.pose, self.dimension), Frame::load(lanes, self.home).edges);
         let w = frame.area(self.dimension) * metric.density(self.dimension);
         lanes.store(&mut self.constants[3], w);
         let mut diagonals = [Symmetric::isotropic(lanes.zero); 3];
         if self.dimension == 1 {
-            store_gradient(lanes, &mut self.corners, line_gradient(given[0].x, w));
-            diagonals = [Symmetric::isotropic(((w * given[0].x).sqrt() * 2.0).inverse()); 3];
+            store_gradient(lanes, &mut self.corners, line_gradient(home[0].x, w));
+            diagonals = [Symmetric::isotropic(((w * home[0].x).sqrt() * 2.0).inverse()); 3];
         } else {
             let a = inverse_gram(frame.edges, metric);
             for (row, value) in self.constants.iter_mut().zip(a.array()) {
                 lanes.store(row, value);
             }
-            let energy = Energy::new(given, a, w);
+            let energy = Energy::new(home, a, w);
             store_gradient(lanes, &mut self.corners, energy.gradient(w));
             let ([u, v], [n, m]) = (energy.stretch, energy.cofactor);
             let selected = [(a.trace() + a.xy * 2.0, u + v, n + m), (a.xx, u, n), (a.yy, v, m)];
@@ -277,7 +272,7 @@ impl Kernel for Prepare<'_> {
 
 /// The gradient at shifted nodes.
 struct Descend<'a> {
-    given: &'a Frames,
+    home: &'a Frames,
     nodes: &'a [[u32; BLOCK]; 3],
     dimension: usize,
     shifts: &'a [[f64; 2]],
@@ -288,9 +283,8 @@ struct Descend<'a> {
 impl Kernel for Descend<'_> {
     #[inline(always)]
     fn run<V: Real>(&mut self, lanes: Lanes<V>) {
-        let edges = Frame::load(lanes, self.given)
-            .plus(Frame::gather(lanes, self.shifts, self.nodes))
-            .edges;
+        let edges =
+            Frame::load(lanes, self.home).plus(Frame::gather(lanes, self.shifts, self.nodes)).edges;
         let [xx, xy, yy, w] = self.constants;
         let (a, w) =
             (Symmetric::of([lanes.load(xx), lanes.load(xy), lanes.load(yy)]), lanes.load(w));

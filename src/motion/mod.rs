@@ -12,6 +12,7 @@ mod inverse;
 mod least_squares;
 mod metric;
 mod mmpde;
+mod prospect;
 mod recovery;
 mod regularisation;
 mod smoothing;
@@ -20,11 +21,12 @@ mod symmetric;
 use assembly::Assembly;
 use metric::Metric;
 use mmpde::{Mmpde, Relaxation};
+
 use recovery::Recovery;
 
 use crate::domain::MovingMesh;
 use crate::parallel::Comm;
-use crate::problem::{Adaptation, Pace};
+use crate::problem::{Adaptation, Pace, Smoothing};
 use crate::simd::Row;
 
 /// The part of its velocity that a node keeps. The MMPDE corrects the mesh that this leads to,
@@ -33,11 +35,22 @@ const MOMENTUM: f64 = 0.8;
 /// With nothing to adapt to, the mesh rests once no node would go this part of its longest way.
 const SETTLED: f64 = 0.01;
 
+/// A grading that would shift less than this part of the elements is not worth the mesh as given.
+const LEAST_SHIFTED: f64 = 0.2;
+
 /// The paper's response time is this many seconds over the elements along one axis.
 const RESPONSE_TIME: f64 = 0.1;
 
+/// What a plan is to do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Course {
+    Follow,
+    /// Towards home.
+    Return,
+    Rest,
+}
+
 pub struct Mover<'a> {
-    settings: Adaptation,
     /// Of all ranks.
     elements: usize,
     assembly: Assembly<'a>,
@@ -48,11 +61,10 @@ pub struct Mover<'a> {
 }
 
 impl<'a> Mover<'a> {
-    /// `elements` counts those of all ranks.
-    pub fn new(comm: &'a Comm, settings: &Adaptation, mesh: &MovingMesh, elements: usize) -> Self {
+    /// `elements` counts those of all ranks. A mesh with a new home needs a new mover.
+    pub fn new(comm: &'a Comm, mesh: &MovingMesh, elements: usize) -> Self {
         let assembly = Assembly::new(comm, mesh);
         Self {
-            settings: *settings,
             elements,
             recovery: Recovery::new(comm, mesh, &assembly),
             metric: Metric::new(&assembly),
@@ -65,18 +77,18 @@ impl<'a> Mover<'a> {
     /// Where each node should go over the next `duration`; no element inverts on the way, nor
     /// a fifth further. `monitor` writes an own block's two fields, in one unit, and a 1 for
     /// each element that may move. `alpha`, the regularisation parameter of each field or 0,
-    /// is all that passes from one plan to the next. `None` if the mesh may as well rest;
-    /// it takes `reluctance` times the usual gain to move it.
-    /// Collective.
+    /// is all that passes from one plan to the next. `decide` may ask what following would gain.
+    /// `None` if the mesh is to rest, or has got home. Collective.
     pub fn plan(
         &mut self,
         mesh: &MovingMesh,
+        settings: &Adaptation,
         monitor: impl Fn(usize, [&mut [Row]; 2], &mut Row),
         alpha: &mut [f64; 2],
         duration: f64,
-        reluctance: f64,
+        decide: impl FnOnce(&dyn Fn() -> f64) -> Course,
     ) -> Option<&[[f64; 2]]> {
-        let Self { settings, elements, assembly, recovery, metric, mmpde, displacement } = self;
+        let Self { elements, assembly, recovery, metric, .. } = self;
         let response_time = |tau: f64| (Relaxation::Timed { span: duration / tau }, 0.0);
         let (relaxation, coast) = match settings.pace {
             Pace::Preconditioned => (Relaxation::Preconditioned, MOMENTUM * duration),
@@ -87,23 +99,57 @@ impl<'a> Mover<'a> {
         };
 
         recovery.recover(mesh, assembly, settings.hessian, monitor);
-        let has_features =
-            metric.build(mesh, assembly, settings, &mut recovery.hessians, alpha, reluctance);
-        if has_features {
-            metric.smooth(mesh, assembly, settings.smoothing, *elements);
+        metric.build(mesh, assembly, settings, &recovery.hessians, alpha);
+        metric.smooth(mesh, assembly, settings.smoothing, *elements);
+        let course =
+            decide(&|| prospect::gain(mesh, assembly, &recovery.hessians, &metric.tensors));
+        match course {
+            Course::Follow => {}
+            Course::Return => metric.flatten(),
+            Course::Rest => return None,
         }
+        let strain = self.approach(mesh, coast, relaxation);
+        if course == Course::Return && self.assembly.comm.max([strain])[0] < SETTLED {
+            return None;
+        }
+        Some(&self.displacement[..mesh.subdomain.node_count])
+    }
+
+    /// A unit of time's way towards elements whose squared sizes go inversely as the `fineness`
+    /// towards the corners of each own block. `None` if this `is_first` and would change little.
+    /// Collective.
+    pub fn grade(
+        &mut self,
+        mesh: &MovingMesh,
+        fineness: &[[Row; 3]],
+        is_first: bool,
+    ) -> Option<&[[f64; 2]]> {
+        let Self { elements, assembly, recovery, metric, .. } = self;
+        let values = recovery.values(mesh, assembly, |block, [values, _], active| {
+            values.copy_from_slice(&fineness[block]);
+            *active = Row([1.0; _]);
+        });
+        let shifted = metric.grade(mesh, assembly, values);
+        if is_first && shifted < LEAST_SHIFTED {
+            return None;
+        }
+        metric.smooth(mesh, assembly, Smoothing::Cycles(2), *elements);
+        self.approach(mesh, MOMENTUM, Relaxation::Preconditioned);
+        Some(&self.displacement[..mesh.subdomain.node_count])
+    }
+
+    /// Finds the displacements towards the metric's mesh. Returns this rank's largest, as a part
+    /// of the longest allowed.
+    fn approach(&mut self, mesh: &MovingMesh, coast: f64, relaxation: Relaxation) -> f64 {
+        let Self { assembly, metric, mmpde, displacement, .. } = self;
         let shifts = mmpde.relax(mesh, assembly, &mut metric.tensors, coast, relaxation);
         inverse::map_back(mesh, assembly, coast, shifts, displacement);
-
         for node in assembly.mobile.iter().map(|&node| node as usize) {
             displacement[node] =
                 [0, 1].map(|axis| displacement[node][axis] + coast * mesh.velocity[node][axis]);
         }
         let strain = guard::shorten(mesh, assembly, displacement);
-        if !has_features && assembly.comm.max([strain])[0] < SETTLED {
-            return None;
-        }
         assembly.halo.exchange(displacement);
-        Some(&displacement[..mesh.subdomain.node_count])
+        strain
     }
 }

@@ -2,7 +2,7 @@
 //! So are then their gradients, and those gradients' gradients, unless a quadratic is fitted
 //! instead. A linear field gets no Hessian, on any mesh.
 
-use super::assembly::{Assembly, CornerRows, sum};
+use super::assembly::{Assembly, Block, CornerRows, sum};
 use super::least_squares;
 use super::symmetric::Symmetric;
 use crate::domain::{Frame, Frames, MovingMesh};
@@ -34,6 +34,20 @@ impl<'a> Recovery<'a> {
         }
     }
 
+    /// The fields at the live nodes.
+    pub fn values(
+        &mut self,
+        mesh: &MovingMesh,
+        assembly: &mut Assembly,
+        monitor: impl Fn(usize, [&mut [Row]; 2], &mut Row),
+    ) -> &[[f64; 2]] {
+        self.weigh_corners(mesh, assembly, monitor);
+        assembly.classify(mesh);
+        let [_, first, second] = assembly.corners.flat();
+        average(mesh, assembly, [first, second], &mut self.values);
+        &self.values
+    }
+
     pub fn recover(
         &mut self,
         mesh: &MovingMesh,
@@ -41,10 +55,7 @@ impl<'a> Recovery<'a> {
         method: Hessian,
         monitor: impl Fn(usize, [&mut [Row]; 2], &mut Row),
     ) {
-        self.weigh_corners(mesh, assembly, monitor);
-        assembly.classify(mesh);
-        let [_, first, second] = assembly.corners.flat();
-        average(mesh, assembly, [first, second], &mut self.values);
+        self.values(mesh, assembly, monitor);
         let magnitudes =
             assembly.live.iter().flat_map(|&node| self.values[node as usize]).map(f64::abs);
         let [scale] = assembly.comm.max([magnitudes.fold(0.0, Real::max)]);
@@ -62,6 +73,7 @@ impl<'a> Recovery<'a> {
             mesh.instructions.run(&mut Rectify {
                 hessians,
                 shares,
+                sizes: bytemuck::cast_slice(&assembly.sizes[first..]),
                 noise: NOISE * scale,
                 dimension: mesh.dimension(),
             });
@@ -74,23 +86,31 @@ impl<'a> Recovery<'a> {
             nodes: &mesh.subdomain.nodes_of[block],
             dimension: mesh.dimension(),
         };
-        assembly.over_elements(mesh, &mut self.values, |block, table, active, corners| {
-            mesh.instructions.run(&mut Differentiate::<2, 4> {
-                element: element(block),
-                table,
-                active,
-                corners,
-            });
-        });
+        assembly.over_elements(
+            mesh,
+            &mut self.values,
+            |block, table, Block { active, .. }, corners| {
+                mesh.instructions.run(&mut Differentiate::<2, 4> {
+                    element: element(block),
+                    table,
+                    active,
+                    corners,
+                });
+            },
+        );
         average(mesh, assembly, assembly.corners.flat(), &mut self.gradients);
-        assembly.over_elements(mesh, &mut self.gradients, |block, table, active, corners| {
-            mesh.instructions.run(&mut Differentiate::<4, 6> {
-                element: element(block),
-                table,
-                active,
-                corners,
-            });
-        });
+        assembly.over_elements(
+            mesh,
+            &mut self.gradients,
+            |block, table, Block { active, .. }, corners| {
+                mesh.instructions.run(&mut Differentiate::<4, 6> {
+                    element: element(block),
+                    table,
+                    active,
+                    corners,
+                });
+            },
+        );
         average(mesh, assembly, assembly.corners.flat(), &mut self.hessians);
     }
 
@@ -216,10 +236,12 @@ impl<const IN: usize, const OUT: usize> Kernel for Differentiate<'_, IN, OUT> {
     }
 }
 
-/// Takes the eigenvalues' magnitudes, less what round-off could have made.
+/// Takes the eigenvalues' magnitudes, less what round-off could have made. Times the squared size
+/// at home, they are the error there, so what is fine already is not refined twice.
 struct Rectify<'a> {
     hessians: &'a mut [[f64; 6]],
     shares: &'a [[f64; 1]],
+    sizes: &'a [[f64; 1]],
     noise: f64,
     dimension: usize,
 }
@@ -233,10 +255,12 @@ impl Kernel for Rectify<'_> {
         let mut hessians = Symmetric::pair(lanes.load_entries(self.hessians));
         for hessian in &mut hessians {
             let [high, low] = hessian.eigenvalues();
-            *hessian = hessian.with_eigenvalues([
-                (high.abs() - floor).at_least(0.0),
-                (low.abs() - floor).at_least(0.0),
-            ]);
+            *hessian = hessian
+                .with_eigenvalues([
+                    (high.abs() - floor).at_least(0.0),
+                    (low.abs() - floor).at_least(0.0),
+                ])
+                .scaled(lanes.load_entries(self.sizes)[0]);
         }
         let [a, b] = hessians;
         lanes.store_entries(self.hessians, [a.xx, a.xy, a.yy, b.xx, b.xy, b.yy]);

@@ -14,7 +14,7 @@ use crate::simd::{BLOCK, Kernel, Lanes, Mask, Real, Row};
 
 const EXCESS: f64 = 2.0;
 /// `alpha` stays above this many times the mean curvature beside elements that cannot move.
-const FRINGE: f64 = 3.0;
+const FRINGE: f64 = 1.0;
 const MOST_ITERATIONS: usize = 40;
 
 /// `det^(-1 / (d + 4))`.

@@ -48,6 +48,9 @@ pub struct Summary {
     pub min_element_height: f64,
     /// The furthest that a vertex has been from its place in the mesh as given.
     pub max_vertex_displacement: f64,
+    /// How much of `time` the mesh was in motion for.
+    #[serde(default)]
+    pub moving_time: f64,
     /// The errors in each quantity that `[exact]` gives: `eta`, `h`, `hu`, `hv`.
     pub errors: BTreeMap<String, Norms>,
     /// How often the solver made each kind of repair.

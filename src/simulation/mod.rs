@@ -168,6 +168,7 @@ impl Run<'_> {
             min_depth: run.min_depth,
             min_element_height: run.min_element_height,
             max_vertex_displacement: run.max_vertex_displacement,
+            moving_time: run.moving_time,
             errors: Default::default(),
             repairs: run.repairs.iter().map(|&(kind, count)| (kind.to_owned(), count)).collect(),
             digest: measures::digest(comm, solver),

@@ -238,7 +238,7 @@ impl<'a> InitialData<'a> {
 }
 
 /// From the ground's height, and the value that `[initial]` gives.
-fn level_and_depth(water: &Height, bed: f64, given: f64) -> (f64, f64) {
+pub fn level_and_depth(water: &Height, bed: f64, given: f64) -> (f64, f64) {
     match water {
         Height::Level(_) => (given, (given - bed).max(0.0)),
         Height::Depth(_) => (given + bed, given.max(0.0)),

@@ -1,12 +1,14 @@
 //! Sets the mesh's velocity for the coming steps. All of it is collective.
 
 use super::part::Part;
-use super::progress::Progress;
+use super::progress::{Plan, Progress};
 use super::{cfl, failure};
 use crate::Result;
 use crate::field::Field;
+use crate::motion::Course;
 use crate::parallel::ExactSum;
 use crate::problem::{Adaptation, Planning, StepRule, Stepping};
+use crate::simd::Row;
 
 /// A velocity that was planned for several steps may be kept for this many times as long.
 const OVERRUN: f64 = 1.2;
@@ -55,12 +57,31 @@ pub fn next_term(part: &Part, progress: &Progress, adaptation: &Adaptation) -> T
 }
 
 /// Asks the mover for displacements, and covers them in the term. Returns whether it gave any.
-pub fn plan(part: &mut Part, progress: &mut Progress, Term { time, stretch }: Term) -> bool {
-    let Part { mesh, water, mover: Some(mover), .. } = part else { return false };
-    let monitor =
-        |block, values: [&mut [_]; 2], active: &mut _| water.monitor(block, values, active);
-    let Some(displacement) = mover.plan(mesh, monitor, &mut progress.plan.alpha, time, stretch)
-    else {
+/// It follows the `given` fields, for each own block, or else the water's if that pays.
+pub fn plan(
+    part: &mut Part,
+    progress: &mut Progress,
+    adaptation: &Adaptation,
+    Term { time, stretch }: Term,
+    given: Option<&[[[Row; 3]; 2]]>,
+) -> bool {
+    let Part { problem, elements, mesh, water, mover: Some(mover), .. } = part else {
+        return false;
+    };
+    let monitor = |block: usize, [first, second]: [&mut [Row]; 2], active: &mut Row| {
+        water.monitor(block, [&mut *first, &mut *second], active);
+        if let Some(given) = given {
+            first.copy_from_slice(&given[block][0]);
+            second.copy_from_slice(&given[block][1]);
+        }
+    };
+    let Plan { alpha, judgement, .. } = &mut progress.plan;
+    let decide = |gain: &dyn Fn() -> f64| match adaptation.may_rest && given.is_none() {
+        true => judgement.decide(problem, *elements, stretch, gain),
+        false => Course::Follow,
+    };
+    let Some(displacement) = mover.plan(mesh, adaptation, monitor, alpha, time, decide) else {
+        judgement.stage = 0;
         mesh.halt();
         return false;
     };
@@ -73,12 +94,15 @@ pub fn plan(part: &mut Part, progress: &mut Progress, Term { time, stretch }: Te
 
 /// Plans anew once the last plan has run out.
 pub fn adapt(part: &mut Part, progress: &mut Progress, adaptation: &Adaptation) {
+    if adaptation.may_rest && progress.plan.judgement.is_final(part.problem, part.elements) {
+        return progress.plan.time_left = 0.0;
+    }
     let next = progress.last_step.max(part.stable_step(&progress.limits).moving);
     if adaptation.planning == Planning::ByDegree && progress.plan.time_left > next {
         return;
     }
     let term @ Term { time, .. } = next_term(part, progress, adaptation);
-    let plans = if plan(part, progress, term) { 1.0 } else { PLANS_AT_REST };
+    let plans = if plan(part, progress, adaptation, term, None) { 1.0 } else { PLANS_AT_REST };
     let looks_ahead = part.problem.scheme.step_rule == StepRule::LeastHeight;
     take_up_velocity(part, progress, looks_ahead.then_some(time));
     let overrun = if adaptation.planning == Planning::EveryStep { 1.0 } else { OVERRUN };

@@ -11,7 +11,7 @@ use super::upkeep::RestoreBed;
 use super::view::View;
 use crate::Result;
 use crate::dg::state::H;
-use crate::dg::{Boundaries, Interior, Monitor, Solution, Stage, records};
+use crate::dg::{Boundaries, Interior, Monitor, Solution, Stage, records, restoration};
 use crate::domain::{BlockAt, MovingMesh};
 use crate::element::Engine;
 use crate::forcing::Forcing;
@@ -77,8 +77,7 @@ impl<'a> Operator<'a> {
             interior: Box::new(Interior::zeroed()),
             limiters: Limiters::new(problem, engine),
             subgrid: has_shores.then(|| Subgrid::new(problem, engine, blocks)),
-            volumes: has_volumes
-                .then(|| Volumes::new(comm, problem, engine, subdomain, &connections)),
+            volumes: has_volumes.then(|| Volumes::new(comm, problem, engine, mesh, &connections)),
 
             tally: Tally::new(),
             accepted: Tally::new(),
@@ -125,13 +124,13 @@ impl<'a> Operator<'a> {
         self.show_volumes();
     }
 
-    /// Projects the bed on a block. Only a `survey` finds all the ground that the projection misses.
-    fn lay_bed(&mut self, mesh: &MovingMesh, block: usize, survey: bool) -> Result<()> {
+    /// Projects the bed on a block, and finds the ground that the projection misses.
+    fn lay_bed(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
         let depth = (self.problem.scheme.bed_update == BedUpdate::Carried).then_some(&Row::ZERO);
         self.solution.bed.renew(mesh, block, mesh.pose(block, 0.0), depth)?;
         let Some(subgrid) = &mut self.subgrid else { return Ok(()) };
         subgrid.forget(block, &Row([1.0; BLOCK]));
-        if survey { subgrid.survey(mesh, &mut self.solution, block) } else { Ok(()) }
+        subgrid.survey(mesh, &mut self.solution, block)
     }
 
     /// Puts each element on its bed, and hands those that are thin to the sub-grid.
@@ -151,12 +150,11 @@ impl<'a> Operator<'a> {
         Ok(())
     }
 
-    /// Projects the bed and the initial data on the mesh as it is, and limits them. A mesh that is
-    /// yet to be adapted can do without the `survey` of its ground. Collective.
-    pub fn project(&mut self, mesh: &MovingMesh, survey: bool) -> Result<()> {
+    /// Projects the bed and the initial data on the mesh as it is, and limits them.  Collective.
+    pub fn project(&mut self, mesh: &MovingMesh) -> Result<()> {
         let mut initial = InitialData::new(self.problem);
         let projected = (0..mesh.subdomain.own_blocks()).try_for_each(|block| {
-            self.lay_bed(mesh, block, survey)?;
+            self.lay_bed(mesh, block)?;
             initial.project(mesh, block, &mut self.solution, self.subgrid.as_mut())?;
             self.settle(mesh, block)
         });
@@ -179,7 +177,7 @@ impl<'a> Operator<'a> {
     pub fn adopt(&mut self, mesh: &MovingMesh) -> Result<()> {
         let adopted = (0..mesh.subdomain.own_blocks()).try_for_each(|block| {
             if self.subgrid.is_none() || self.solution.bed.relief[block].summit.0[0].is_nan() {
-                self.lay_bed(mesh, block, true)?;
+                self.lay_bed(mesh, block)?;
                 let state = self.solution.state.block_mut(block);
                 state[state.len() - 1] = Row::ZERO;
             }
@@ -229,11 +227,13 @@ impl<'a> Operator<'a> {
         if let (BedUpdate::Carried, Some(subgrid)) = (problem.scheme.bed_update, &mut self.subgrid)
         {
             timetable.all_at_once(connections, |block| solution.bed.carried[block].is_zero());
-            sweep.run(
-                connections,
-                timetable,
-                &mut RestoreBed { mesh, solution, limiters, subgrid, tally },
-            );
+            for round in 0..restoration::ROUNDS {
+                sweep.run(
+                    connections,
+                    timetable,
+                    &mut RestoreBed { mesh, solution, limiters, subgrid, tally, round },
+                );
+            }
         }
     }
 

@@ -67,6 +67,7 @@ impl Column {
             ("pool", POOL_ROWS),
             ("displacement", AT_CORNERS),
             ("velocity", AT_CORNERS),
+            ("home", AT_CORNERS),
         ];
         columns.map(|(name, width)| Self { name, width }).into()
     }
@@ -79,7 +80,8 @@ impl Column {
 pub struct Part<'a> {
     pub comm: &'a Comm,
     pub problem: &'a Problem,
-
+    /// Of all ranks.
+    pub elements: usize,
     pub mesh: MovingMesh,
     pub water: Operator<'a>,
     pub mover: Option<Mover<'a>>,
@@ -99,15 +101,12 @@ impl<'a> Part<'a> {
         }
         let subdomain = Subdomain::new(comm, problem.shape.dimension, elements);
         let mesh = MovingMesh::new(subdomain, whole.origin, instructions);
-        let mover = match &problem.motion {
-            Motion::Adaptive(settings) => Some(Mover::new(comm, settings, &mesh, whole.elements)),
-            Motion::Fixed | Motion::Prescribed(_) => None,
-        };
         Ok(Self {
             water: Operator::new(comm, problem, &mesh, whole.size)?,
             comm,
             problem,
-            mover,
+            elements: whole.elements,
+            mover: None,
             mesh,
         })
     }
@@ -139,7 +138,7 @@ impl<'a> Part<'a> {
             .chain([&bed.carried[block], summit, roughness])
             .chain(&pools);
         row.extend(rows.map(|row| row.0[element % BLOCK] + 0.0));
-        for table in [&self.mesh.displacement, &self.mesh.velocity] {
+        for table in [&self.mesh.displacement, &self.mesh.velocity, &self.mesh.home] {
             row.extend(
                 (0..3).flat_map(|corner| {
                     table[self.mesh.subdomain.node_at(Slot::new(element, corner))]
@@ -152,7 +151,7 @@ impl<'a> Part<'a> {
     pub fn set_rows(&mut self, saved: &[f64], time: f64) -> Result<()> {
         let Self { comm, problem, mesh, water, .. } = self;
         let (width, elements) = (Column::row_width(problem.shape), mesh.subdomain.own_elements());
-        let mut rows = vec![Row::ZERO; width - 2 * AT_CORNERS];
+        let mut rows = vec![Row::ZERO; width - 3 * AT_CORNERS];
         for element in 0..elements.next_multiple_of(BLOCK) {
             let (numbers, corners) =
                 saved[element.min(elements - 1) * width..][..width].split_at(rows.len());
@@ -176,18 +175,33 @@ impl<'a> Part<'a> {
                 let node = mesh.subdomain.node_at(Slot::new(element, corner));
                 (mesh.displacement[node], mesh.velocity[node]) =
                     (vectors[corner], vectors[3 + corner]);
+                // Format 1 has no home but the mesh as given.
+                mesh.home[node] =
+                    vectors[6 + corner].map(|way| if way.is_nan() { 0.0 } else { way });
             }
         }
         let mut halo = Halo::new(comm, &mesh.subdomain.node_routes);
         halo.exchange(&mut mesh.displacement);
         halo.exchange(&mut mesh.velocity);
+        halo.exchange(&mut mesh.home);
         mesh.spread_displacement();
         if matches!(problem.motion, Motion::Fixed) {
             mesh.velocity.fill([0.0; 2]);
         } else {
             mesh.spread_velocity();
         }
-        water.resume(mesh, time)
+        self.note_home();
+        self.water.resume(&self.mesh, time)
+    }
+
+    /// Makes anew what is built for the mesh at home. Collective.
+    pub fn note_home(&mut self) {
+        let Self { comm, problem, mesh, water, elements, .. } = self;
+        self.mover = matches!(problem.motion, Motion::Adaptive(_))
+            .then(|| Mover::new(comm, mesh, *elements));
+        if let Some(volumes) = &mut water.volumes {
+            volumes.reshape(problem, mesh, &water.connections);
+        }
     }
 
     /// Migrates blocks until these loads are even. The tally starts anew. Collective.

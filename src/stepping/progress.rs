@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::judgement::Judgement;
 use super::step_limits::StepLimits;
 use crate::parallel::ExactSum;
 
@@ -26,6 +27,8 @@ pub struct Progress {
     /// Of any element so far.
     pub least_height: f64,
     pub initial_volume: f64,
+    /// For how long the mesh has been in motion.
+    pub moving_time: f64,
     pub plan: Plan,
     /// Up to the last restart or repartition; the ranks' own tallies come on top.
     pub totals: Totals,
@@ -40,6 +43,7 @@ pub struct Plan {
     pub carried_steps: f64,
     /// The metric's regularisation parameter for each field.
     pub alpha: [f64; 2],
+    pub judgement: Judgement,
 }
 
 /// What the ranks tally apart.
@@ -94,10 +98,13 @@ impl Progress {
             ("minus_height_ahead", Real(bytemuck::cast_mut(height_ahead))),
             ("least_height", Real(&mut self.least_height)),
             ("initial_volume", Real(&mut self.initial_volume)),
+            ("moving_time", Real(&mut self.moving_time)),
             ("carried_steps", Real(&mut self.plan.carried_steps)),
             ("element_updates", Count(&mut self.totals.element_updates)),
             ("plan_time_left", Real(&mut self.plan.time_left)),
             ("alpha", Reals(&mut self.plan.alpha)),
+            ("plans_followed", Count(&mut self.plan.judgement.followed)),
+            ("plan_stage", Count(&mut self.plan.judgement.stage)),
             ("inflow", Sum(&mut self.totals.inflow)),
             ("velocity_resets", Count(&mut self.totals.velocity_resets)),
             ("least_depth", Real(&mut self.totals.least_depth)),

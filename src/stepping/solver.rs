@@ -56,6 +56,7 @@ pub struct Statistics {
     pub min_depth: f64,
     pub min_element_height: f64,
     pub max_vertex_displacement: f64,
+    pub moving_time: f64,
     pub element_updates: u64,
     pub repairs: Vec<(&'static str, u64)>,
 }
@@ -76,8 +77,7 @@ impl<'a> Solver<'a> {
     }
 
     pub fn start(&mut self) -> Result<()> {
-        self.motion.displacement =
-            start::first_state(&mut self.part, &mut self.progress, self.whole.elements)?;
+        self.motion.displacement = start::first_state(&mut self.part, &mut self.progress)?;
         self.progress.initial_volume = self.statistics().volume;
         Ok(())
     }
@@ -160,6 +160,7 @@ impl<'a> Solver<'a> {
             min_depth: totals.least_depth,
             min_element_height: self.progress.least_height,
             max_vertex_displacement: totals.largest_displacement,
+            moving_time: self.progress.moving_time,
             element_updates: totals.element_updates,
             repairs: vec![
                 ("steps_retaken", self.progress.retaken_steps),

@@ -45,7 +45,7 @@ impl Solver<'_> {
             let Some(retry) = self.judge(dt, &verdict).transpose() else {
                 let time = if dt == remaining { until } else { self.time() + dt };
                 self.accept(dt, time, verdict.limits);
-                return self.upkeep(dt).map(|()| verdict.stop.holds());
+                return self.upkeep(dt, time == until).map(|()| verdict.stop.holds());
             };
             self.part.water.reject(&self.part.mesh);
             witness.forget();
@@ -114,18 +114,26 @@ impl Solver<'_> {
         progress.steps += 1;
         progress.step_ceiling *= REGROWTH;
         progress.plan.time_left -= dt;
+        let moves = match &part.problem.motion {
+            Motion::Fixed => false,
+            Motion::Prescribed(_) => true,
+            Motion::Adaptive(adaptation) => {
+                !adaptation.may_rest || progress.plan.judgement.stage > 0
+            }
+        };
+        progress.moving_time += if moves { dt } else { 0.0 };
         progress.plan.carried_steps += dt / part.stable_step(&progress.limits).moving;
         progress.set_limits(limits);
         part.water.accept();
     }
 
-    /// Moves the mesh on; and now and then restores the bed, and repartitions.
-    fn upkeep(&mut self, dt: f64) -> Result<()> {
+    /// Moves the mesh on; and now and then restores the bed, as for every snapshot, and repartitions.
+    fn upkeep(&mut self, dt: f64, is_snapshot: bool) -> Result<()> {
         if !matches!(self.part.problem.motion, Motion::Fixed) {
             let displacement = self.timed_as_motion(|part, progress| {
                 let displacement = part.mesh.advance(dt);
                 part.water.follow(&part.mesh);
-                if progress.plan.carried_steps >= RESTORE_AFTER {
+                if is_snapshot || progress.plan.carried_steps >= RESTORE_AFTER {
                     part.water.restore_bed(&part.mesh);
                     progress.plan.carried_steps = 0.0;
                 }

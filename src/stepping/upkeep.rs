@@ -17,6 +17,8 @@ pub struct RestoreBed<'a, 'b> {
     pub subgrid: &'b mut Subgrid<'a>,
 
     pub tally: &'b mut Tally,
+    /// Of [`restoration::ROUNDS`]. The first projects the true bed, and the last lays the water on it.
+    pub round: usize,
 }
 
 impl Pass for RestoreBed<'_, '_> {
@@ -25,16 +27,23 @@ impl Pass for RestoreBed<'_, '_> {
     }
 
     fn prolong_to_faces(&mut self, block: usize, records: &mut [Row]) {
-        self.tally.accept(restoration::write_offers(self.solution, self.mesh, block, records));
+        if self.round == 0 {
+            self.tally.accept(restoration::project(self.solution, self.mesh, block));
+        }
+        restoration::write_offers(self.solution, self.mesh, block, records);
     }
 
     fn update_elements(&mut self, block: usize, records: &mut [Row]) {
-        let Self { mesh, solution, limiters, subgrid, tally } = self;
+        let Self { mesh, solution, limiters, subgrid, tally, round } = self;
         let carried = solution.bed.carried[block];
         if carried.is_zero() {
             return;
         }
         restoration::trade(solution, mesh, block, records);
+        if *round + 1 < restoration::ROUNDS {
+            return;
+        }
+        solution.load(block);
         subgrid.settle_moved(solution, block, &carried);
         solution.bed.carried[block] = Row::ZERO;
         let findings =

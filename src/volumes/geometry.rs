@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::records::{self, Records};
-use crate::domain::{Frame, Link, Slot, Subdomain};
+use crate::domain::{Frame, Link, MovingMesh, Slot};
 use crate::element::{Element, Simplex};
 use crate::problem::{Condition, Problem};
 use crate::simd::{BLOCK, Lanes, Real, Row, Short, Vec2};
@@ -38,10 +38,11 @@ pub struct Geometry {
 /// Of every own block.
 pub fn find(
     problem: &Problem,
-    subdomain: &Subdomain,
+    mesh: &MovingMesh,
     connections: &Connections,
     records: &Records,
 ) -> Vec<Geometry> {
+    let subdomain = &mesh.subdomain;
     let (dimension, nothing) = (subdomain.dimension, records.lone(connections.filler[0]));
     let remote: std::collections::HashMap<_, _> =
         connections.remote_faces.iter().map(|face| (face.side.0, face.other)).collect();
@@ -49,7 +50,7 @@ pub fn find(
         let mut geometry = Geometry::zeroed();
         for lane in 0..BLOCK {
             let element = block * BLOCK + lane.min(subdomain.filled(block) - 1);
-            let corners = subdomain.given_corners(element).map(Vec2::of);
+            let corners = mesh.shared_corners(element);
             let frame = Frame::through(corners);
             let lanes = Lanes { zero: 0.0, first: lane };
             let [a, b] = if dimension == 1 {

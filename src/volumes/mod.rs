@@ -19,7 +19,7 @@ mod update;
 use bytemuck::Zeroable;
 
 use crate::dg::Solution;
-use crate::domain::Subdomain;
+use crate::domain::MovingMesh;
 use crate::element::{ElementKernel, Engine};
 use crate::forcing::Drivers;
 use crate::limiters::Findings;
@@ -95,10 +95,10 @@ impl<'a> Volumes<'a> {
         comm: &'a Comm,
         problem: &Problem,
         engine: Engine,
-        subdomain: &Subdomain,
+        mesh: &MovingMesh,
         connections: &Connections,
     ) -> Self {
-        let (records, blocks) = (Records::new(connections), subdomain.own_blocks());
+        let (records, blocks) = (Records::new(connections), mesh.subdomain.own_blocks());
         Self {
             engine,
             gravity: problem.physics.gravity,
@@ -108,7 +108,7 @@ impl<'a> Volumes<'a> {
                 Limiter::Strict | Limiter::Tvb(_) => 1e-12,
             },
             cfl: problem.scheme.cfl,
-            geometry: geometry::find(problem, subdomain, connections, &records),
+            geometry: geometry::find(problem, mesh, connections, &records),
             records,
             plans: vec![Plan::zeroed(); blocks],
             is_predicted: vec![false; blocks],
@@ -117,6 +117,11 @@ impl<'a> Volumes<'a> {
             owed: Zeroable::zeroed(),
             halo: Halo::new(comm, &connections.face_routes),
         }
+    }
+
+    /// Takes up a mesh that has been moved, before any water is shown.
+    pub fn reshape(&mut self, problem: &Problem, mesh: &MovingMesh, connections: &Connections) {
+        self.geometry = geometry::find(problem, mesh, connections, &self.records);
     }
 
     /// Makes finite volumes of a block's linear polynomials.

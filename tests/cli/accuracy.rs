@@ -26,7 +26,7 @@ fn the_vortex_converges_at_full_order_on_a_moving_mesh() {
         "motion.y=\"y + 0.5*sin(pi*x/4)*sin(pi*y/8)*sin(5*t)\"",
     ];
     for (degree, least) in [(1, 1.8), (2, 2.6), (3, 3.6)] {
-        for motion in [&prescribed[..], &["motion.mode=adaptive"]] {
+        for motion in [&prescribed[..], &["motion.rest=false"]] {
             let order =
                 vortex_order(&[motion, &[&format!("scheme.degree={degree}")]].concat(), [24, 48]);
             // With an upwind flux the discharge is sure of only `k + 1/2` on triangles.

@@ -78,7 +78,7 @@ fn a_lake_stays_still_on_a_moving_mesh() {
         for (bed, motion) in
             [(SMOOTH, STRONG_MOTION), (STEPPED, STRONG_MOTION), (SMOOTH, ""), (STEPPED, "")]
         {
-            let run = lake(dimension, bed, 1.0, motion).set(&degree).run();
+            let run = lake(dimension, bed, 1.0, motion).set(&degree).set("motion.rest=false").run();
             assert_still(&run, dimension, 1.0, 1e-12);
             assert!(run.number("/max_vertex_displacement") > 0.01, "the mesh did not move");
         }
@@ -95,7 +95,11 @@ fn a_lake_with_islands_stays_still_at_any_datum() {
             (0.0, STEPPED, "adaptive"),
         ] {
             let case = lake(dimension, &format!("{datum} + {bed}"), datum + 0.5, "");
-            let run = case.set(&degree).set(&format!("motion.mode={mode}")).run();
+            let run = case
+                .set(&degree)
+                .set(&format!("motion.mode={mode}"))
+                .set("motion.rest=false")
+                .run();
             assert_still(&run, dimension, datum + 0.5, 1e-11);
         }
     }
@@ -173,10 +177,11 @@ fn mound(dimension: usize) -> Sandbox {
     let water =
         "[initial]\neta = \"1 + 0.3*exp(-80*((x - 0.3)^2 + (y - 0.6)^2))\"\n[time]\nend = 0.15";
     unit_case(dimension, &format!("[bed]\nelevation = \"{SMOOTH}\"\n{water}"))
+        .set("motion.rest=false")
 }
 
 #[track_caller]
-fn assert_same_bits(case: &Sandbox, grid: &str, rank_counts: &[usize]) {
+pub fn assert_same_bits(case: &Sandbox, grid: &str, rank_counts: &[usize]) {
     let alone = case.out("1").run();
     // The paper's scheme gains or loses water whenever it projects the bed.
     if !read(&alone.result("case.toml")).contains("\"paper\"") {
@@ -232,7 +237,7 @@ fn a_flood_gives_the_same_bits_as_the_load_shifts() {
     for mode in ["motion.mode=fixed", "motion.mode=adaptive", "scheme.degree=0"] {
         // Degree 0 waits longer before it trades.
         let end = if mode == "scheme.degree=0" { "time.end=16" } else { "time.end=4" };
-        let case = Sandbox::new(flood).set(mode).set(end);
+        let case = Sandbox::new(flood).set(mode).set(end).set("motion.rest=false");
         assert_same_bits(&case, "30x10", &[3]);
         assert!(case.out("3").number("/repartitions") > 0.0, "{mode}: no elements were traded");
     }

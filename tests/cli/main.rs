@@ -10,6 +10,7 @@ mod forcing;
 mod invariants;
 mod library;
 mod local_steps;
+mod moving_mesh;
 mod open_sides;
 mod paper;
 mod random_cases;

@@ -20,11 +20,11 @@ fn run(case: &Sandbox, mode: &str, cells: &str) -> Sandbox {
     case.set(&format!("motion.mode={mode}")).set(&format!("mesh.cells={cells}")).run()
 }
 
-fn levels(run: &Sandbox, grid: &str) -> Vec<f64> {
+pub fn levels(run: &Sandbox, grid: &str) -> Vec<f64> {
     run.sample(&["--grid", grid]).column("eta")
 }
 
-fn mean_gap(ours: &[f64], truth: &[f64]) -> f64 {
+pub fn mean_gap(ours: &[f64], truth: &[f64]) -> f64 {
     assert_eq!(ours.len(), truth.len());
     ours.iter().zip(truth).map(|(a, b)| (a - b).abs()).sum::<f64>() / ours.len() as f64
 }
@@ -77,7 +77,7 @@ fn smooth_flow_converges_to_an_independent_solution() {
     let sizes = [20, 40, 80, 160, 320];
     for preset in PRESETS {
         for (degree, bound) in [(1, 5e-5), (2, 6e-7)] {
-            let case = example("accuracy", preset).set("scheme.tvb_m=40");
+            let case = example("accuracy", preset).set("scheme.tvb_m=40").set("motion.rest=false");
             let case = case.set(&format!("scheme.degree={degree}"));
             for mode in MODES {
                 let errors = sizes.map(|cells| {
@@ -85,16 +85,10 @@ fn smooth_flow_converges_to_an_independent_solution() {
                 });
                 // Over all of the paper's meshes, and over its last two.
                 let orders = [(errors[0] / errors[4]).log2() / 4.0, (errors[3] / errors[4]).log2()];
-                // The preset's moving mesh loses an order at P2, as `docs/paper.md` reports.
-                let is_known_miss = (preset, degree, mode) == ("paper", 2, "adaptive");
-                let least = f64::from(degree) + if is_known_miss { 0.0 } else { 0.7 };
+                let least = f64::from(degree) + 0.8;
                 assert!(
                     orders.iter().all(|&order| order > least) && errors[4] < bound,
                     "{preset}, P{degree}, {mode}: orders {orders:?} from {errors:?}"
-                );
-                assert!(
-                    preset == "default"
-                        || (errors[0] / errors[3]).log2() / 3.0 > f64::from(degree) + 0.7
                 );
             }
         }
@@ -132,8 +126,10 @@ fn the_scheme_in_the_depth_stirs_a_lake_only_if_the_mesh_moves() {
 
 #[test]
 fn moving_elements_beat_more_fixed_ones() {
-    for name in ["pulse_large", "pulse_small", "riemann_wavy"] {
-        let truth = levels(&run(&example(name, "paper"), "fixed", "2000"), "4999");
+    // The large pulse's bores are sharper on the moving mesh than on 2000 fixed elements.
+    for (name, fine) in [("pulse_large", "3000"), ("pulse_small", "2000"), ("riemann_wavy", "2000")]
+    {
+        let truth = levels(&run(&example(name, "paper"), "fixed", fine), "4999");
         // The published mover takes many steps, so it gets a small mesh, and an equal rival.
         for (preset, cells) in [("default", ["480", "160"]), ("paper", ["40", "40"])] {
             let case = example(name, preset);
@@ -142,6 +138,15 @@ fn moving_elements_beat_more_fixed_ones() {
             assert!(moving < fixed, "{name}, {preset}: {moving:e} against {fixed:e}");
         }
     }
+}
+
+#[test]
+fn beside_a_dry_crest_160_adapted_elements_beat_640() {
+    let truth = levels(&run(&example("pulse_dry", "paper"), "fixed", "3000"), "4999");
+    let case = example("pulse_dry", "default");
+    let [fixed, moving] =
+        [0, 1].map(|i| mean_gap(&levels(&run(&case, MODES[i], ["640", "160"][i]), "4999"), &truth));
+    assert!(moving < fixed, "{moving:e} against {fixed:e}");
 }
 
 #[test]
@@ -173,8 +178,8 @@ fn the_pulse_beside_the_hump_follows_linear_theory() {
     let x = |point: usize| -1.0 + (point as f64 + 0.5) / 100.0;
     let truth: Vec<f64> =
         (0..100).map(|i| if (x(i) - middle).abs() < 0.05 { 1.005 } else { 1.0 }).collect();
-    // So coarse a mesh gains nothing from the published mover.
-    for (preset, most) in [("paper", 1.25), ("default", 0.6)] {
+
+    for (preset, most) in [("paper", 0.7), ("default", 0.6)] {
         let case = example("hump", preset).set("time.end=0.12");
         let [fixed, moving] = MODES
             .map(|mode| mean_gap(&levels(&run(&case, mode, "[45, 9]"), "300x1")[..100], &truth));

@@ -60,7 +60,7 @@ fn random_case(seed: u64) -> RandomCase {
         physics.manning = {}
         boundary.default = "{boundary}"
         scheme = {{ degree = {}, limiter = "{}", flux = "{}" }}
-        motion = {{ mode = "{mode}", x = "x + 0.06*L*sin(2*pi*x/L)*sin(9*t*sqrt(g*D)/L)" }}
+        motion = {{ mode = "{mode}", rest = {}, x = "x + 0.06*L*sin(2*pi*x/L)*sin(9*t*sqrt(g*D)/L)" }}
         time.end = {}
         exact = {{ hu = 0{} }}
         "#,
@@ -68,6 +68,7 @@ fn random_case(seed: u64) -> RandomCase {
         random.u8(1..=3),
         pick(random, &["auto", "auto", "auto", "strict", "tvb"]),
         pick(random, &["hllc", "hllc", "hllc", "lax-friedrichs"]),
+        random.bool(),
         0.8 * length / (9.81 * depth).sqrt(),
         if is_plane { ", hv = 0" } else { "" },
     );

@@ -10,7 +10,7 @@ use crate::support::{Sandbox, send};
 fn a_run_goes_on_from_any_rank_count_to_any_other() {
     let every_step = FLOOD.replace("gauge_every = 0.025\n", "");
     // With no pond, the adaptive mesh rests.
-    let dry = FLOOD.replace("y, 0.4)", "y, 0)");
+    let dry = FLOOD.replace("y, 0.4)", "y, 0)").replace("rest = false", "");
     for (text, mode) in [(FLOOD, "adaptive"), (&dry, "adaptive"), (&every_step, "fixed")] {
         let case = Sandbox::new(text).set(&format!("motion.mode={mode}"));
         let broken = case.out("broken").arg("--restart");

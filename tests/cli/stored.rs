@@ -17,6 +17,8 @@ cells = [16, 4]
 elevation = "0.2*x + 0.05*sin(3*x)*cos(2*y)"
 [initial]
 eta = "if(x < 0.6, 0.65 + 0.05*y, 0.4)"
+[motion]
+rest = false
 [time]
 end = 0.8
 [output]

@@ -10,7 +10,7 @@ from common.hump import read_reference, stored_reference
 from common.runs import ROOT, RunError
 from common.scaling import table
 
-from . import costs, limits, malpasset, races
+from . import coasts, costs, limits, malpasset, races
 from .timing import Bench, Target
 
 PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
@@ -19,6 +19,7 @@ PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
     "vortex": races.vortex,
     "hump": races.hump,
     "thacker": races.thacker,
+    "coasts": coasts.coasts,
     "valley": races.valley,
     "malpasset": malpasset.marks,
     "depths": malpasset.depths,
@@ -46,6 +47,7 @@ def parse() -> argparse.Namespace:
         metavar="FILE.npy",
         help="the hump's levels, 600 by 200, in place of the stored ones",
     )
+    add("--coast", type=Path, metavar="CASE", help="your own 2D case, for the part `coasts`")
     add("--out", type=Path, default=ROOT / "out/bench", help="default: out/bench")
     return parser.parse_args()
 
@@ -55,7 +57,7 @@ def main() -> None:
     options.out.mkdir(parents=True, exist_ok=True)
     targets: list[Target] = []
     with tempfile.TemporaryDirectory(dir=options.out) as scratch:
-        bench = Bench(options.out, Path(scratch), options.quick, options.reference)
+        bench = Bench(options.out, Path(scratch), options.quick, options.reference, options.coast)
         for name in options.parts or PARTS:
             print(f"## {name}\n", flush=True)
             targets += PARTS[name](bench)

@@ -27,6 +27,7 @@ def swell(
         "time.max_steps": steps,
         "scheme.degree": degree,
         "motion.mode": mode,
+        "motion.rest": False,
     }
     return bench.time(SWELL, settings, ranks)
 

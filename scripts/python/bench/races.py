@@ -122,7 +122,7 @@ def hump(bench: Bench) -> Iterator[Target]:
     yield race.against(5, "ANUGA", anuga, cubic, fixed, moving)
     gain = fixed.seconds_to(MOVING_ERROR) / moving.seconds_to(MOVING_ERROR)
     measure = f"hump, P2: times faster to {MOVING_ERROR:g}, adaptive against fixed"
-    yield at_least(3, measure, gain if np.isfinite(gain) else np.nan)
+    yield at_least(9, measure, gain if np.isfinite(gain) else np.nan)
     yield under(25, "hump, P2: the mover's % of a step", race.last_run.mover_percent)
 
 

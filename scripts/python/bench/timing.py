@@ -64,6 +64,7 @@ class Bench:
     scratch: Path
     quick: bool
     reference: Array
+    coast: Path | None = None
 
     def time(self, case: Path, settings: Mapping[str, object], ranks: int = 1) -> Timed:
         """Runs a case. Its samples last until the next run, its summary for good."""

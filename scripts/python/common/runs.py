@@ -103,13 +103,13 @@ class Run:
 
 
 def toml(value: object) -> str:
-    """A number, string, list or table as `--set` takes it."""
+    """A number, truth value, string, list or table as `--set` takes it."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple | np.ndarray):
         return "[" + ", ".join(map(toml, value)) + "]"
-    if isinstance(value, str | Path):
-        return json.dumps(str(value), ensure_ascii=False)
+    if isinstance(value, bool | str | Path):
+        return json.dumps(value, ensure_ascii=False, default=str)
     return str(value)
 
 

@@ -14,13 +14,17 @@ SWELL = ROOT / "cases/benchmarks/swell.toml"
 
 
 def tiled(tiles: int, triangles: int) -> dict[str, object]:
-    """Settings for SWELL on that many unit squares, each of about that many triangles."""
+    """Settings for SWELL on that many unit squares, each of about that many triangles.
+
+    The mesh would gain nothing by moving there, but the mover is part of what is measured.
+    """
     rows = max(n for n in range(1, math.isqrt(tiles) + 1) if tiles % n == 0)
     columns, cells = tiles // rows, max(2, round(math.sqrt(triangles / 4)))
     return {
         "mesh.x": [0, columns],
         "mesh.y": [0, rows],
         "mesh.cells": [columns * cells, rows * cells],
+        "motion.rest": False,
     }
 
 

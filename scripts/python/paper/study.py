@@ -56,6 +56,7 @@ class Study:
             "scheme.preset": scheme,
             "scheme.degree": degree,
             "motion.mode": MODES[mesh],
+            "motion.rest": False,
             "mesh.cells": cells if len(cells) > 1 else cells[0],
             **example.settings,
             **self.overrides,
