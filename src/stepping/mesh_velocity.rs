@@ -1,5 +1,6 @@
 //! Sets the mesh's velocity for the coming steps. All of it is collective.
 
+use super::judgement::Judgement;
 use super::part::Part;
 use super::progress::{Plan, Progress};
 use super::{cfl, failure};
@@ -76,12 +77,24 @@ pub fn plan(
         }
     };
     let Plan { alpha, judgement, .. } = &mut progress.plan;
-    let decide = |gain: &dyn Fn() -> f64| match adaptation.may_rest && given.is_none() {
-        true => judgement.decide(problem, *elements, stretch, gain),
+    let along_axis =
+        if mesh.dimension() == 1 { *elements as f64 } else { (*elements as f64).sqrt() };
+    let judges = adaptation.may_rest && given.is_none();
+    let is_futile = judges && judgement.is_futile(problem, along_axis, time);
+    if is_futile && judgement.is_at_rest() {
+        return false;
+    }
+    // A mesh whose plans last too long lags its waves, and gains that much less.
+    let decide = |gain: &dyn Fn() -> f64| match judges {
+        true => judgement.decide(
+            mesh.dimension(),
+            along_axis,
+            if is_futile { 0.0 } else { gain() / stretch },
+        ),
         false => Course::Follow,
     };
     let Some(displacement) = mover.plan(mesh, adaptation, monitor, alpha, time, decide) else {
-        judgement.stage = 0;
+        *judgement = Judgement::default();
         mesh.halt();
         return false;
     };
@@ -94,9 +107,6 @@ pub fn plan(
 
 /// Plans anew once the last plan has run out.
 pub fn adapt(part: &mut Part, progress: &mut Progress, adaptation: &Adaptation) {
-    if adaptation.may_rest && progress.plan.judgement.is_final(part.problem, part.elements) {
-        return progress.plan.time_left = 0.0;
-    }
     let next = progress.last_step.max(part.stable_step(&progress.limits).moving);
     if adaptation.planning == Planning::ByDegree && progress.plan.time_left > next {
         return;

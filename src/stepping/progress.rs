@@ -103,7 +103,6 @@ impl Progress {
             ("element_updates", Count(&mut self.totals.element_updates)),
             ("plan_time_left", Real(&mut self.plan.time_left)),
             ("alpha", Reals(&mut self.plan.alpha)),
-            ("plans_followed", Count(&mut self.plan.judgement.followed)),
             ("plan_stage", Count(&mut self.plan.judgement.stage)),
             ("inflow", Sum(&mut self.totals.inflow)),
             ("velocity_resets", Count(&mut self.totals.velocity_resets)),

@@ -2,6 +2,7 @@
 
 use super::cfl::StableStep;
 use super::first_mesh;
+use super::judgement::Judgement;
 use super::mesh_velocity::prescribe;
 use super::part::Part;
 use super::progress::{Plan, Progress};
@@ -55,7 +56,8 @@ pub fn start_afresh(part: &mut Part, progress: &mut Progress) -> Result<()> {
     part.mesh.halt();
     part.water.adopt(&part.mesh)?;
     part.water.paces.forget();
-    (progress.plan, progress.step_ceiling) = (Plan::default(), f64::INFINITY);
+    (progress.plan, progress.step_ceiling) =
+        (Plan { judgement: Judgement::AWAY, ..Plan::default() }, f64::INFINITY);
     progress.set_limits(part.step_limits(None));
     progress.first_step = first_step(part, progress);
     Ok(())

@@ -118,7 +118,7 @@ impl Solver<'_> {
             Motion::Fixed => false,
             Motion::Prescribed(_) => true,
             Motion::Adaptive(adaptation) => {
-                !adaptation.may_rest || progress.plan.judgement.stage > 0
+                !adaptation.may_rest || !progress.plan.judgement.is_at_rest()
             }
         };
         progress.moving_time += if moves { dt } else { 0.0 };

@@ -56,17 +56,36 @@ fn the_mesh_rests_where_moving_would_not_pay_and_the_summary_says_so() {
     let swell =
         Sandbox::new(include_str!("../../cases/benchmarks/swell.toml")).set("mesh.cells=[10, 10]");
     let shelf = Sandbox::new(SHELF);
-    for (case, words) in [(bump, "moved for"), (swell, "did not move"), (shelf, "and then rested")]
-    {
+    for (case, words) in [
+        (bump.set("mesh.cells=100"), "did not move"),
+        (swell, "did not move"),
+        (shelf, "and then rested"),
+    ] {
         let said = case.start().wait().expect(0).stdout;
         assert!(said.contains(words), "{said}");
-        assert!(case.number("/moving_time") < 0.1 * case.number("/time"));
+        assert_eq!(case.number("/moving_time"), 0.0);
         let fixed = case.set("motion.mode=fixed").out("fixed").run();
         assert!(
             case.number("/element_updates") < 1.3 * fixed.number("/element_updates"),
             "{words}"
         );
     }
+}
+
+#[test]
+fn the_mesh_follows_a_pulse_until_it_has_left_and_then_goes_home() {
+    let case = Sandbox::new(
+        r#"
+        mesh = { x = [0, 10], cells = 60 }
+        initial = { eta = "1 + 0.01*(abs(x - 5) < 0.5)" }
+        boundary.default = "transmissive"
+        time.end = 30
+        "#,
+    );
+    let said = case.start().wait().expect(0).stdout;
+    assert!(said.contains("moved for"), "{said}");
+    // The last of it leaves at t = 5.5 / sqrt(g).
+    assert!((1.5..5.0).contains(&case.number("/moving_time")), "{said}");
 }
 
 #[test]
