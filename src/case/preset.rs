@@ -76,9 +76,10 @@ fn courant_number(preset: Preset, Shape { dimension, degree }: Shape) -> f64 {
     by_degree[degree - 1]
 }
 
+/// More than 8 gains nothing on real coasts.
 pub fn grading(given: &file::Motion, preset: Preset) -> Option<f64> {
     (preset == Preset::Default && given.mode == file::Mode::Adaptive)
-        .then(|| given.refinement.unwrap_or(8.0))
+        .then(|| given.refinement.map_or(8.0, |most| most.min(8.0)))
 }
 
 pub fn adaptation(given: &file::Motion, preset: Preset, shape: Shape) -> Adaptation {

@@ -167,8 +167,8 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    /// Runs `work` on each block that has an active element,  Own blocks
-    /// go first, while the rest of `table` arrives for the ghosts.
+    /// Runs `work` on each block that has an active element. Own blocks go first, while the
+    /// rest of `table` arrives for the ghosts.
     pub fn over_elements<const IN: usize, const OUT: usize>(
         &mut self,
         mesh: &MovingMesh,

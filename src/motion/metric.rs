@@ -9,6 +9,10 @@ use crate::parallel::ExactSum;
 use crate::problem::{Adaptation, Smoothing};
 use crate::simd::{BLOCK, Kernel, Lanes, Real, Row};
 
+/// Grading leaves every part at least one in this many of its elements, on a line and in the
+/// plane. Wide flats at the water's level would take them all.
+const MOST_THINNED: [f64; 2] = [2.5, 6.0];
+
 pub struct Metric {
     /// Right at the live nodes.
     pub tensors: Vec<[f64; 3]>,
@@ -77,7 +81,6 @@ impl Metric {
         }
         if let Some(refinement) = settings.refinement {
             let [mass, area] = assembly.comm.sum(sums).map(ExactSum::value);
-
             let scale = (area / mass).powi(2 / dimension as i32);
             for first in assembly.live_blocks() {
                 instructions.run(&mut Bound {
@@ -96,17 +99,25 @@ impl Metric {
     /// The `fineness` at the nodes, as far as the mesh at home lacks it. Returns the part of the
     /// elements that this would shift. Collective.
     pub fn grade(&mut self, mesh: &MovingMesh, assembly: &Assembly, fineness: &[[f64; 2]]) -> f64 {
-        let mut sums = [ExactSum::default(); 2];
-        for node in assembly.live.iter().map(|&node| node as usize) {
-            let metric =
-                Symmetric::isotropic((fineness[node][0] * assembly.sizes[node].min(1.0)).max(1.0));
-            self.tensors[node] = metric.array();
-            let count = assembly.counted_shares[node] * assembly.count(node, mesh.dimension());
+        let dimension = mesh.dimension();
+        let (live, mut sums) =
+            (assembly.live.iter().map(|&node| node as usize), [ExactSum::default(); 2]);
+        let extra = |node: usize| {
+            let lacking = (fineness[node][0] * assembly.sizes[node].min(1.0)).max(1.0);
+            Symmetric::isotropic(lacking).density(dimension) - 1.0
+        };
+        for node in live.clone() {
+            let count = assembly.counted_shares[node] * assembly.count(node, dimension);
             sums[0].add(count);
-            sums[1].add(count * metric.density(mesh.dimension()));
+            sums[1].add(count * extra(node));
         }
         let [count, wanted] = assembly.comm.sum(sums).map(ExactSum::value);
-        1.0 - count / wanted
+        let granted = ((MOST_THINNED[dimension - 1] - 1.0) * count / wanted).min(1.0);
+        for node in live {
+            let density = 1.0 + granted * extra(node);
+            self.tensors[node] = Symmetric::isotropic(density.powi(2 / dimension as i32)).array();
+        }
+        wanted / (count + wanted)
     }
 
     /// `elements` counts those of all ranks. Collective.

@@ -3,10 +3,10 @@
 //!
 //! [`Mover::plan`] runs the paper's section 4 and appendix in order: the Hessians (`recovery`),
 //! the metric (`metric`), the moving mesh PDE (`mmpde`), and the new physical mesh (`inverse`).
+//! [`Mover::grade`] takes the last two steps for a metric that is given.
 
 mod assembly;
 mod chebyshev;
-
 mod guard;
 mod inverse;
 mod least_squares;
@@ -21,7 +21,6 @@ mod symmetric;
 use assembly::Assembly;
 use metric::Metric;
 use mmpde::{Mmpde, Relaxation};
-
 use recovery::Recovery;
 
 use crate::domain::MovingMesh;
@@ -32,7 +31,7 @@ use crate::simd::Row;
 /// The part of its velocity that a node keeps. The MMPDE corrects the mesh that this leads to,
 /// so a cluster keeps up with its wave, where relaxation alone would lag.
 const MOMENTUM: f64 = 0.8;
-/// With nothing to adapt to, the mesh rests once no node would go this part of its longest way.
+/// On its way home, the mesh rests once no node would go this part of its longest way.
 const SETTLED: f64 = 0.01;
 
 /// A grading that would shift less than this part of the elements is not worth the mesh as given.

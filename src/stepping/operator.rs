@@ -150,7 +150,7 @@ impl<'a> Operator<'a> {
         Ok(())
     }
 
-    /// Projects the bed and the initial data on the mesh as it is, and limits them.  Collective.
+    /// Projects the bed and the initial data on the mesh as it is, and limits them. Collective.
     pub fn project(&mut self, mesh: &MovingMesh) -> Result<()> {
         let mut initial = InitialData::new(self.problem);
         let projected = (0..mesh.subdomain.own_blocks()).try_for_each(|block| {

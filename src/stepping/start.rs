@@ -17,7 +17,6 @@ pub fn first_state(part: &mut Part, progress: &mut Progress) -> Result<f64> {
         displacement = part.mesh.advance(1.0);
         part.mesh.halt();
     }
-
     if let Some(refinement) = problem.grading {
         displacement = first_mesh::grade(part, refinement)?;
     }
