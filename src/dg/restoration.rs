@@ -105,8 +105,10 @@ pub fn trade(solution: &mut Solution, mesh: &MovingMesh, block: usize, records: 
     let (modes, state) = (solution.shape.modes(), solution.state.block_mut(block));
     for lane in 0..BLOCK {
         let rise = gain.0[lane] / Offer::read(&own, lane).area.max(1e-100);
-        state[BED * modes].0[lane] += rise;
+        let depth = state[H * modes].0[lane];
         state[H * modes].0[lane] -= rise;
+        // The bed takes what the depth lost as it was rounded, or the level would wander.
+        state[BED * modes].0[lane] += depth - state[H * modes].0[lane];
     }
 }
 
