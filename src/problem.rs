@@ -201,6 +201,7 @@ pub struct Adaptation {
     pub regularisation: Regularisation,
     /// The weight of the depth's metric.
     pub delta: f64,
+    pub unit: MetricUnit,
     /// A soft ceiling on the metric's trace.
     pub beta: Option<f64>,
     /// About how many times finer than the mean the mesh may get.
@@ -230,12 +231,19 @@ pub enum Regularisation {
     Determinant,
 }
 
+/// Where the metric is 1. The mesh equation's speed goes as its `d/4`th power.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MetricUnit {
+    Peak,
+    CalmWater,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Smoothing {
     /// This many averages over each node's neighbours.
     Cycles(usize),
-    /// As many as cover a fixed part of a line, which full order needs there.
-    FixedWidth,
+    /// As many as cover about one in this many parts of a line, which full order needs there.
+    FixedWidth(usize),
 }
 
 /// How fast the nodes relax towards the metric's mesh.

@@ -3,8 +3,8 @@
 use super::file::{self, Preset, Variables};
 use crate::element::Shape;
 use crate::problem::{
-    Adaptation, BedUpdate, Flux, Hessian, Integrator, Limiter, Pace, Planning, Positivity,
-    Regularisation, Scheme, Smoothing, StepRule, Stepping, Unknown,
+    Adaptation, BedUpdate, Flux, Hessian, Integrator, Limiter, MetricUnit, Pace, Planning,
+    Positivity, Regularisation, Scheme, Smoothing, StepRule, Stepping, Unknown,
 };
 
 /// The preset's choices, with those that the case makes itself. Its keys have been checked.
@@ -91,9 +91,10 @@ pub fn adaptation(given: &file::Motion, preset: Preset, shape: Shape) -> Adaptat
             hessian: Hessian::Averaged,
             regularisation: Regularisation::Share,
             delta: 0.1,
+            unit: MetricUnit::Peak,
             beta: None,
             refinement: Some(if on_line { 10.0 } else { in_plane }),
-            smoothing: if on_line { Smoothing::FixedWidth } else { Smoothing::Cycles(2) },
+            smoothing: if on_line { Smoothing::FixedWidth(40) } else { Smoothing::Cycles(2) },
             pace: Pace::Preconditioned,
             planning: Planning::ByDegree,
             may_rest: true,
@@ -102,9 +103,11 @@ pub fn adaptation(given: &file::Motion, preset: Preset, shape: Shape) -> Adaptat
             hessian: Hessian::LeastSquares,
             regularisation: Regularisation::Determinant,
             delta: 0.1,
+            // In the plane, the printed scale leaves the mesh too slow for its waves.
+            unit: if on_line { MetricUnit::Peak } else { MetricUnit::CalmWater },
             beta: Some(1000.0),
             refinement: None,
-            smoothing: if on_line { Smoothing::FixedWidth } else { Smoothing::Cycles(3) },
+            smoothing: if on_line { Smoothing::FixedWidth(60) } else { Smoothing::Cycles(3) },
             pace: Pace::ResponseTimeByCount,
             planning: Planning::EveryStep,
             may_rest: false,

@@ -6,7 +6,7 @@ use super::smoothing;
 use super::symmetric::Symmetric;
 use crate::domain::MovingMesh;
 use crate::parallel::ExactSum;
-use crate::problem::{Adaptation, Smoothing};
+use crate::problem::{Adaptation, MetricUnit, Smoothing};
 use crate::simd::{BLOCK, Kernel, Lanes, Real, Row};
 
 /// Grading leaves every part at least one in this many of its elements, on a line and in the
@@ -58,8 +58,10 @@ impl Metric {
         let weights = [(1.0, 0), (settings.delta, 1)]
             .map(|(weight, f)| if alpha[f] > 0.0 { weight / largest[f] } else { 0.0 });
 
-        // Where there is no feature the metric is 1, as `tau` and `beta` assume.
-        let unit = weights[0].max(weights[1]).max(f64::MIN_POSITIVE);
+        let unit = match settings.unit {
+            MetricUnit::Peak => 1.0,
+            MetricUnit::CalmWater => weights[0].max(weights[1]).max(f64::MIN_POSITIVE),
+        };
         let weights = weights.map(|weight| weight / unit);
         let mut sums = [ExactSum::default(); 2];
         self.tensors.fill([0.0; 3]);
@@ -131,7 +133,9 @@ impl Metric {
         let cycles = match smoothing {
             Smoothing::Cycles(cycles) => cycles,
             // The width of `n` cycles grows as `sqrt(n)` elements.
-            Smoothing::FixedWidth => (elements as f64 / 40.0).powi(2).clamp(3.0, 10_000.0) as usize,
+            Smoothing::FixedWidth(parts) => {
+                (elements as f64 / parts as f64).powi(2).clamp(3.0, 10_000.0) as usize
+            }
         };
         smoothing::smooth(mesh, assembly, &mut self.tensors, &mut self.spare, cycles);
     }
