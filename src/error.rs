@@ -45,6 +45,11 @@ impl Error {
         self
     }
 
+    /// Puts what led to the problem before it.
+    pub(crate) fn because(self, cause: impl fmt::Display) -> Self {
+        Self { problem: format!("{cause}, and {}", self.problem), ..self }
+    }
+
     /// Whether the input or the run is at fault.
     pub fn kind(&self) -> ErrorKind {
         self.kind

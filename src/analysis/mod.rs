@@ -4,6 +4,8 @@ pub mod compare;
 pub mod converge;
 pub mod examples;
 pub mod grid;
+mod means;
 pub mod report;
 pub mod sample;
 pub mod solution;
+pub mod ugrid;

@@ -81,7 +81,5 @@ pub fn raster(solution: &Solution, grid: Grid, (_, value): Quantity) -> Result<R
         rows,
         transform: [bounds.low[0], width, 0.0, bounds.high[1], 0.0, -height],
         values: grid.centres_from_top().map(sample).collect(),
-        declares_degrees: false,
-        epsg: solution.epsg,
     })
 }

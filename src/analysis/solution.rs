@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::grid::bounds;
 use crate::element::{Shape, Water};
+use crate::formats::Crs;
 use crate::mesh::geometry::{Bounds, Point, minus, plus};
 use crate::mesh::locate::Locator;
 use crate::store::drawing::Drawing;
@@ -13,7 +14,7 @@ use crate::{Error, Result};
 pub struct Solution {
     pub shape: Shape,
     pub origin: Point,
-    pub epsg: Option<u16>,
+    pub crs: Option<Crs>,
     pub snapshot: Snapshot,
     pub drawing: Drawing,
     /// Of the domain, in the user's coordinates.
@@ -40,16 +41,21 @@ impl Solution {
             Some(time) => index_of(&stored.times, time).map_err(|e| e.at(folder.display()))?,
             None => stored.times.len() - 1,
         };
-        let (snapshot, drawing) = (stored.snapshot(index)?, stored.drawing()?);
+        Self::of(&stored, index, stored.drawing()?)
+    }
+
+    /// The snapshot with this index.
+    pub fn of(stored: &Stored, index: usize, drawing: Drawing) -> Result<Self> {
+        let snapshot = stored.snapshot(index)?;
         // A periodic mesh may have slid out of its domain on one side, and left a gap on the other.
         let bounds = match stored.periods.is_empty() {
             true => bounds(&snapshot.corners, stored.origin),
             false => bounds(&stored.snapshot(0)?.corners, stored.origin),
         };
         let shifts = periodic_shifts(&stored.periods);
-        let Stored { shape, origin, epsg, .. } = stored;
+        let (shape, origin, crs) = (stored.shape, stored.origin, stored.crs.clone());
         let locator = Locator::new(shape.dimension, snapshot.corners.clone());
-        Ok(Self { shape, origin, epsg, snapshot, drawing, bounds, shifts, locator })
+        Ok(Self { shape, origin, crs, snapshot, drawing, bounds, shifts, locator })
     }
 
     /// The water at a point in the user's coordinates; nothing outside the domain.

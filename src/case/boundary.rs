@@ -131,6 +131,10 @@ fn in_full(entry: &OrTable<Kind, file::Boundary>) -> file::Boundary {
     }
 }
 
+pub fn is_periodic(entries: &Entries) -> bool {
+    entries.values().any(|entry| in_full(entry).r#type == Kind::Periodic)
+}
+
 impl Reader {
     pub(super) fn boundaries(
         &mut self,

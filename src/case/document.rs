@@ -37,6 +37,12 @@ pub fn read(text: &str, file: &str, overrides: &[String]) -> Result<(CaseFile, P
         let place = format!("--set {}", wording::shortened(setting));
         set(&mut table, setting, &place, &mut places).map_err(|error| error.at(place))?;
     }
+    // TOML has a type for dates, which need no quotes.
+    if let Some(start) = table.get_mut("time").and_then(|time| time.get_mut("start"))
+        && let Value::Datetime(date) = start
+    {
+        *start = Value::String(date.to_string());
+    }
     let tree = Value::Table(table);
     check_finite("", &tree, &places)?;
     match serde_path_to_error::deserialize(tree) {

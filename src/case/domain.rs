@@ -1,15 +1,18 @@
 //! The `[mesh]` section: how the mesh will be made, without making it yet.
 
-use super::coordinates::Coordinates;
-use super::file;
+use super::coordinates::{move_polygons, points_of};
+use super::either::{Either, OrTable};
+use super::file::{self, CaseFile};
 use super::places::Places;
 use super::reader::{Reader, Varies};
+use super::rim_of_raster::RimOfRaster;
+use super::route::Route;
 use crate::error::{Error, Result};
 use crate::field::{Field, Source};
-use crate::formats::{self, MeshFile, Polygon, Tag};
+use crate::formats::{self, Declared, MeshFile, Polygon, Tag};
 use crate::mesh::geometry::{Bounds, Point};
 use crate::mesh::{Draft, MAX_ELEMENTS, Triangles, generate, outline};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The range of lengths in metres, far beyond any use, whose powers neither overflow nor vanish.
 const SHORTEST: f64 = 1e-9;
@@ -18,7 +21,8 @@ const LONGEST: f64 = 1e12;
 #[derive(Clone, Debug)]
 pub struct Domain {
     recipe: Recipe,
-    coordinates: Coordinates,
+    /// From the coordinates of the recipe to metres.
+    route: Route,
     /// What the sides of the rim can be tagged with.
     pub tags: Vec<Tag>,
     /// Whether the mesh file pairs its sides.
@@ -31,8 +35,14 @@ enum Recipe {
     Rectangle(Bounds, [usize; 2]),
     /// Is read again when needed, so that no rank holds on to it.
     File(PathBuf),
-    /// In metres, with the size.
-    Outline(PathBuf, Vec<Polygon>, Field),
+    /// With the size.
+    Outline(PathBuf, Outline, Field),
+}
+
+#[derive(Clone, Debug)]
+enum Outline {
+    Drawn(Vec<Polygon>),
+    OfRaster(RimOfRaster),
 }
 
 impl Domain {
@@ -42,28 +52,39 @@ impl Domain {
     }
 
     pub fn draft(&self, places: &Places) -> Result<Draft> {
-        let in_metres = |triangles: Triangles| match self.coordinates.zone() {
-            Some(zone) => triangles.map(|point| zone.forward(point)),
-            None => triangles,
-        };
         match &self.recipe {
             Recipe::Interval(bounds, cells) => Ok(generate::interval(*bounds, *cells)),
-            Recipe::Rectangle(bounds, cells) => in_metres(generate::rectangle(*bounds, *cells))
+            Recipe::Rectangle(bounds, cells) => {
+                let triangles = generate::rectangle(*bounds, *cells);
+                match &self.route {
+                    Route::Utm { zone, .. } => triangles.map(|point| zone.forward(point)),
+                    _ => triangles,
+                }
                 .connect()
-                .map_err(|error| error.at(places.of("mesh.cells"))),
+                .map_err(|error| error.at(places.of("mesh.cells")))
+            }
             Recipe::File(path) => {
-                let file = formats::read_mesh(path)?;
+                let mut file = formats::read_mesh(path)?;
                 if file.tags != self.tags {
                     return Err(Error::input("the file changed while it was read")
                         .at(path.display())
                         .mend("run again"));
                 }
-                in_metres(file.into()).connect().map_err(|error| error.at(path.display()))
-            }
-            Recipe::Outline(path, polygons, size) => {
-                outline::fill(polygons, &|point| size_at(size, point))
-                    .and_then(Triangles::connect)
+                (self.route.to_metres(&mut file.vertices))
+                    .and_then(|()| Triangles::from(file).connect())
                     .map_err(|error| error.at(path.display()))
+            }
+            Recipe::Outline(path, outline, size) => {
+                let size = |point| size_at(size, point);
+                let fill = || {
+                    let mut polygons = match outline {
+                        Outline::Drawn(polygons) => polygons.clone(),
+                        Outline::OfRaster(rim) => rim.polygons(&self.route, &size)?,
+                    };
+                    move_polygons(&mut polygons, &self.route)?;
+                    outline::fill(&polygons, &size)?.connect()
+                };
+                fill().map_err(|error| error.at(path.display()))
             }
         }
     }
@@ -80,31 +101,53 @@ fn size_at(size: &Field, point: Point) -> Result<f64> {
 }
 
 impl Reader {
-    /// Also settles the dimension and the coordinates. Hands on the mesh file, for its bed.
-    pub(super) fn domain(&mut self, mesh: &file::Mesh) -> Result<(Domain, Option<MeshFile>)> {
-        self.check_one_recipe(mesh)?;
+    /// Also settles the dimension and the coordinates. Hands on the mesh file, in metres, for its bed.
+    pub(super) fn domain(&mut self, case: &CaseFile) -> Result<(Domain, Option<MeshFile>)> {
+        self.check_one_recipe(&case.mesh)?;
         let named = |names: &[&str]| {
             names.iter().map(|&name| Tag { name: Some(name.into()), number: None }).collect()
         };
-        let (recipe, tags, file) = if let Some(name) = &mesh.file {
+        let ((recipe, route), tags, file) = if let Some(name) = &case.mesh.file {
             let path = self.path("mesh.file", name)?;
-            let file = formats::read_mesh(&path)?;
-            self.settle_extent("mesh.file", mesh, Bounds::around(file.vertices.iter().copied()))?;
-            self.coordinates.admit(file.declares_degrees, &path)?;
-            (Recipe::File(path), file.tags.clone(), Some(file))
-        } else if let Some(name) = &mesh.outline {
-            let path = self.path("mesh.outline", name)?;
-            let polygons = formats::read_polygons(&path)?;
-            let points = polygons.iter().flat_map(|polygon| &polygon.rings).flatten();
-            self.settle_extent("mesh.outline", mesh, Bounds::around(points.copied()))?;
-            let polygons = self.coordinates.polygons_to_metres(polygons, &path)?;
-            let unsized_yet = self.labelled("mesh.size", Source::Number(f64::NAN));
-            (Recipe::Outline(path, polygons, unsized_yet), named(&outline::SIDES), None)
+            let mut file = formats::read_mesh(&path)?;
+            let route = self.settle_extent(
+                "mesh.file",
+                case,
+                &file.vertices,
+                Some((&path, &file.declared)),
+            )?;
+            route.to_metres(&mut file.vertices).map_err(|error| error.at(path.display()))?;
+            ((Recipe::File(path), route), file.tags.clone(), Some(file))
+        } else if let Some(given) = &case.mesh.outline {
+            (self.outline(case, given)?, named(&outline::SIDES), None)
         } else {
-            (self.built_in(mesh)?, named(&generate::SIDES[..2 * self.dimension]), None)
+            (self.built_in(case)?, named(&generate::SIDES[..2 * self.dimension]), None)
         };
         let declares_periods = file.as_ref().is_some_and(|file| !file.periodic.is_empty());
-        Ok((Domain { recipe, coordinates: self.coordinates, tags, declares_periods }, file))
+        Ok((Domain { recipe, route, tags, declares_periods }, file))
+    }
+
+    fn outline(
+        &mut self,
+        case: &CaseFile,
+        given: &OrTable<String, file::Layer>,
+    ) -> Result<(Recipe, Route)> {
+        let (name, layer) = match given {
+            Either::Short(name) => (name, None),
+            Either::Long(file::Layer { file, layer }) => (file, layer.as_deref()),
+        };
+        let path = self.path("mesh.outline", name)?;
+        let (points, outline, declared) = if formats::is_raster(&path) {
+            let (rim, declared) =
+                RimOfRaster::read(&path, layer).map_err(|error| error.at(path.display()))?;
+            (rim.corners(), Outline::OfRaster(rim), declared)
+        } else {
+            let (polygons, declared) = formats::read_polygons(&path, layer)?;
+            (points_of(&polygons), Outline::Drawn(polygons), declared)
+        };
+        let route = self.settle_extent("mesh.outline", case, &points, Some((&path, &declared)))?;
+        let unsized_yet = self.labelled("mesh.size", Source::Number(f64::NAN));
+        Ok((Recipe::Outline(path, outline, unsized_yet), route))
     }
 
     /// The size comes late, since it may use the bed and the regions.
@@ -145,7 +188,14 @@ impl Reader {
         Ok(())
     }
 
-    fn settle_extent(&mut self, key: &str, mesh: &file::Mesh, bounds: Bounds) -> Result<()> {
+    fn settle_extent(
+        &mut self,
+        key: &str,
+        case: &CaseFile,
+        points: &[Point],
+        file: Option<(&Path, &Declared)>,
+    ) -> Result<Route> {
+        let bounds = Bounds::around(points.iter().copied());
         if bounds.size() < SHORTEST || bounds.reach() > LONGEST {
             let problem =
                 format!("gives a mesh {:e} m across, out to {:e} m", bounds.size(), bounds.reach());
@@ -154,10 +204,11 @@ impl Reader {
                 .error(key, problem)
                 .mend(format!("keep lengths between {SHORTEST:e} and {LONGEST:e} m")));
         }
-        self.settle_coordinates(mesh.projection, bounds)
+        self.settle_coordinates(case, points, file)
     }
 
-    fn built_in(&mut self, mesh: &file::Mesh) -> Result<Recipe> {
+    fn built_in(&mut self, case: &CaseFile) -> Result<(Recipe, Route)> {
+        let mesh = &case.mesh;
         let ends = |key: &str, given: &Option<Vec<f64>>| match given.as_deref() {
             None => Ok([0.0; 2]),
             Some(&[low, high]) if low < high => Ok([low, high]),
@@ -169,7 +220,7 @@ impl Reader {
         let (x, y) = (ends("mesh.x", &mesh.x)?, ends("mesh.y", &mesh.y)?);
         let bounds = Bounds { low: [x[0], y[0]], high: [x[1], y[1]] };
         self.dimension = if mesh.y.is_some() { 2 } else { 1 };
-        self.settle_extent("mesh.x", mesh, bounds)?;
+        let route = self.settle_extent("mesh.x", case, &[bounds.low, bounds.high], None)?;
         let refuse =
             |problem: &str, mend: &str| Err(self.places.error("mesh.cells", problem).mend(mend));
         let cells = mesh.cells.as_ref().map_or(&[][..], |cells| cells.items());
@@ -211,6 +262,6 @@ impl Reader {
                 "use fewer cells, or a range nearer to 0",
             );
         }
-        Ok(recipe)
+        Ok((recipe, route))
     }
 }

@@ -65,6 +65,35 @@ pub struct Data {
     pub nodata_fill: Option<Fill>,
     /// The column of a series or a profile to take: its heading, or its number from 1.
     pub column: Option<Column>,
+    /// The variable of a NetCDF file, or the band of a raster, if it has several.
+    pub variable: Option<String>,
+    /// Of the values, if the file does not say: "ft", "cfs", "mm/h".
+    pub unit: Option<String>,
+    /// A value that marks a void, if the file does not say.
+    pub nodata: Option<f64>,
+    /// Of a series' times, if the file does not say: "min", "h", "days since 1899-12-30".
+    pub time_unit: Option<String>,
+    /// Of a series' dates, if the file does not say: "+01:00", "Europe/London". By default UTC.
+    pub time_zone: Option<String>,
+    /// How to read a date such as 06/05/2024.
+    pub date_order: Option<DateOrder>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum DateOrder {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+/// A table or a GIS file.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Layer {
+    pub file: String,
+    /// Its name, if the file has several.
+    pub layer: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
@@ -99,12 +128,14 @@ pub struct Mesh {
     pub cells: Option<OneOrList<usize>>,
     /// A Gmsh, ADCIRC, SMS or Selafin mesh.
     pub file: Option<String>,
-    /// Polygons to fill with triangles: x, y rows or GeoJSON.
-    pub outline: Option<String>,
+    /// A file of polygons to fill with triangles; or a raster, for the area where it has data.
+    pub outline: Option<OrTable<String, Layer>>,
     /// The edge length wanted in the outline, in metres.
     pub size: Option<Field>,
     /// "utm" projects longitude and latitude; "none" says that coordinates are metres.
     pub projection: Option<Projection>,
+    /// The system of the mesh, the case's points and the results, such as "EPSG:27700".
+    pub crs: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -114,13 +145,15 @@ pub enum Projection {
     None,
 }
 
-/// Polygons from x, y rows or GeoJSON.
+/// Polygons from x, y rows or a GIS file.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Region {
     pub file: Option<String>,
     /// Patterns such as "houses/*.csv", whose polygons are joined.
     pub files: Option<OneOrList<String>>,
+    /// The layer, in files that have several.
+    pub layer: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -311,6 +344,8 @@ pub enum Mode {
 pub struct Time {
     /// In seconds.
     pub end: f64,
+    /// The date at t = 0, such as "2024-05-06 12:00". It is in UTC unless it gives an offset.
+    pub start: Option<String>,
     /// Stops there, as a finished run.
     pub max_steps: Option<u64>,
     /// Seconds on the clock, after which the run writes a checkpoint and stops.
@@ -335,12 +370,21 @@ pub struct Output {
     pub times: Vec<f64>,
     /// Seconds between snapshots.
     pub every: Option<f64>,
-    pub gauges: Vec<Gauge>,
+    /// A list, or a file of named points.
+    pub gauges: Gauges,
     /// Seconds between gauge readings; by default, each step.
     pub gauge_every: Option<f64>,
     pub maxima: Option<Maxima>,
     /// Simulated seconds between checkpoints. One is always written at the end.
     pub checkpoint_every: Option<f64>,
+}
+
+pub type Gauges = OrTable<Vec<Gauge>, Layer>;
+
+impl Default for Gauges {
+    fn default() -> Self {
+        Self::Short(Vec::new())
+    }
 }
 
 /// A fixed point at which the water is recorded.

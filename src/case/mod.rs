@@ -2,11 +2,13 @@
 
 mod as_run;
 mod boundary;
+mod conversion;
 mod coordinates;
 mod coverage;
 mod data;
 mod document;
 mod domain;
+mod doubts;
 mod either;
 mod file;
 mod names;
@@ -14,8 +16,10 @@ mod numerics;
 mod output;
 mod places;
 mod preset;
-mod projection;
+
 mod reader;
+mod rim_of_raster;
+mod route;
 #[cfg(test)]
 mod tests;
 mod water;
@@ -26,7 +30,8 @@ pub use output::Output;
 use crate::element::{Quantity, Shape};
 use crate::error::Result;
 use crate::field::Field;
-use crate::formats::text;
+use crate::formats::dates::Instant;
+use crate::formats::{Crs, text};
 use crate::mesh::Mesh;
 use crate::problem::Problem;
 use reader::Reader;
@@ -45,11 +50,14 @@ pub struct Case {
     pub(crate) output: Output,
     pub(crate) exact: Vec<(Quantity, Field)>,
     /// The coordinate system of the metres, if known.
-    pub(crate) epsg: Option<u16>,
+    pub(crate) crs: Option<Crs>,
+    /// The date at t = 0.
+    pub(crate) start: Option<Instant>,
     pub(crate) warnings: Vec<String>,
     domain: domain::Domain,
     rim: boundary::Rim,
     demands: Vec<coverage::Demand>,
+    coverings: Vec<doubts::Covering>,
     places: places::Places,
     as_run: String,
 }
@@ -85,7 +93,11 @@ impl Case {
         let mut reader = Reader::new(places, folder);
         reader.time(&file.time, file.scheme.preset)?;
         let degree = reader.scheme(&file.scheme)?;
-        let (mut domain, mesh_file) = reader.domain(&file.mesh)?;
+        let (mut domain, mesh_file) = reader.domain(&file)?;
+        reader.may_wander =
+            boundary::is_periodic(&file.boundary) || file.motion.mode == file::Mode::Prescribed;
+        let beds = mesh_file.iter().flat_map(|mesh| &mesh.bed);
+        let lowest = beds.flat_map(|bed| bed.heights()).copied().fold(0.0, f64::min);
         reader.define_names(&file)?;
         let bed = reader.bed(&file.bed, mesh_file)?;
         reader.size_outline(&mut domain, &file.mesh)?;
@@ -105,6 +117,7 @@ impl Case {
             motion: reader.motion(&file.motion, file.scheme.preset, shape)?,
             end: file.time.end,
         };
+        reader.doubt_problem(&problem, lowest);
         Ok(Self {
             title: file.title.clone().unwrap_or_else(|| name.clone()),
             name,
@@ -113,11 +126,13 @@ impl Case {
             wall_limit: file.time.wall_limit,
             output: reader.output(&file.output, file.time.end)?,
             exact: reader.exact(&file.exact)?,
-            epsg: reader.epsg,
+            crs: reader.coordinates.crs,
+            start: reader.start,
             warnings: reader.warnings,
             domain,
             rim,
             demands: reader.demands,
+            coverings: reader.coverings,
             places: reader.places,
             as_run: as_run::write(file, folder)?,
         })
@@ -129,6 +144,12 @@ impl Case {
         let mesh = self.rim.close(draft, &self.places)?;
         coverage::check(self, &mesh)?;
         Ok(mesh)
+    }
+
+    /// The warnings that need the mesh.
+    pub(crate) fn warnings_on(&self, mesh: &Mesh) -> Vec<String> {
+        let missing = self.coverings.iter().filter(|covering| covering.misses(mesh));
+        missing.map(|covering| covering.warning.clone()).collect()
     }
 
     /// The case with its overrides and defaults, as a file that runs from any folder.

@@ -1,10 +1,13 @@
 //! The names that formulas can use: constants, regions, and longitude and latitude.
 
+use super::coordinates::points_of;
+use super::doubts::Covering;
 use super::file::{self, CaseFile, Scalar};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::field::{Region, Source};
 use crate::formula::{Formula, Names};
+use crate::mesh::geometry::Bounds;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -14,7 +17,7 @@ impl Reader {
     pub(super) fn define_names(&mut self, file: &CaseFile) -> Result<()> {
         self.places.positive("physics.gravity", Some(file.physics.gravity))?;
         self.constants.push(("g".into(), file.physics.gravity));
-        if let Some(degrees) = &self.degrees {
+        if let Some(degrees) = &self.coordinates.degrees {
             for (axis, name) in ["lon", "lat"].into_iter().enumerate() {
                 self.named.push((
                     name.into(),
@@ -123,12 +126,23 @@ impl Reader {
                 .error(&key, "has no polygons")
                 .mend("give it `file` or `files`"));
         }
-        let mut polygons = Vec::new();
+        let (mut polygons, mut hint) =
+            (Vec::new(), "check that both are in one system, or declare theirs");
         for path in paths {
-            polygons.extend(self.coordinates.read_polygons(&path)?);
+            let (read, declared) = self.read_polygons(&key, &path, region.layer.as_deref())?;
+            polygons.extend(read);
+            if declared.is_presumed && self.coordinates.crs.is_none() {
+                hint = "it looks like degrees, so set `mesh.crs` to the mesh's system";
+            }
         }
-        self.named
-            .push((name.to_owned(), self.labelled(&key, Source::Region(Region::new(&polygons)))));
+        let (own, mesh) = (Bounds::around(points_of(&polygons)), self.coordinates.bounds);
+        let warning = format!(
+            "{}: `{key}` covers none of the mesh: it spans {own}, and the mesh {mesh}; {hint}",
+            self.places.of(&key)
+        );
+        let region = self.labelled(&key, Source::Region(Region::new(&polygons)));
+        self.named.push((name.to_owned(), region.clone()));
+        self.coverings.push(Covering { region, polygons, warning });
         Ok(())
     }
 

@@ -9,6 +9,7 @@ use super::reader::{Reader, Varies};
 use crate::element::Shape;
 use crate::error::{Error, Result};
 use crate::field::Field;
+use crate::formats::dates::Instant;
 use crate::problem::Motion;
 
 fn needs_polynomials(places: &Places, key: &str, value: &str) -> Error {
@@ -18,7 +19,7 @@ fn needs_polynomials(places: &Places, key: &str, value: &str) -> Error {
 }
 
 impl Reader {
-    pub(super) fn time(&self, time: &file::Time, preset: Preset) -> Result<()> {
+    pub(super) fn time(&mut self, time: &file::Time, preset: Preset) -> Result<()> {
         if preset == Preset::Paper && time.stepping == Some(file::Stepping::Local) {
             return Err(self
                 .places
@@ -29,6 +30,13 @@ impl Reader {
                 .mend("remove the key, or `scheme.preset`"));
         }
         self.places.positive("time.end", Some(time.end))?;
+        let no_date = || {
+            self.places
+                .error("time.start", "is no date, or has two readings")
+                .mend("write it like \"2024-05-06 12:00\", or \"2024-05-06 14:00+02:00\"")
+        };
+        let start = time.start.as_deref().map(|text| Instant::parse(text).ok_or_else(no_date));
+        (self.start, self.end) = (start.transpose()?, time.end);
         self.places.positive("time.wall_limit", time.wall_limit)
     }
 

@@ -1,10 +1,12 @@
 //! The `[output]` section: what to store, and when.
 
+use super::either::Either;
 use super::file;
 use super::places::number;
 use super::reader::Reader;
 use crate::error::Result;
-use crate::mesh::geometry::{Point, rounded};
+use crate::formats;
+use crate::mesh::geometry::{Bounds, Point, rounded};
 
 const MOST_SNAPSHOTS: usize = 100_000;
 const MOST_GAUGES: usize = 10_000;
@@ -43,9 +45,10 @@ impl Reader {
         self.interval("output.every", output.every, end / MOST_SNAPSHOTS as f64)?;
         self.interval("output.gauge_every", output.gauge_every, end / MOST_INTERVALS)?;
         self.interval("output.checkpoint_every", output.checkpoint_every, end / MOST_INTERVALS)?;
+        let gauges = self.gauges(&output.gauges)?;
         for (key, count, limit) in [
             ("output.times", output.times.len(), MOST_SNAPSHOTS),
-            ("output.gauges", output.gauges.len(), MOST_GAUGES),
+            ("output.gauges", gauges.len(), MOST_GAUGES),
         ] {
             if count > limit {
                 return Err(self
@@ -54,11 +57,10 @@ impl Reader {
                     .mend("list fewer"));
             }
         }
+        self.check_names(&gauges)?;
         Ok(Output {
             times: self.times(output, end)?,
-            gauges: (0..output.gauges.len())
-                .map(|index| self.gauge(&output.gauges, index))
-                .collect::<Result<_>>()?,
+            gauges,
             gauge_every: output.gauge_every,
             maxima: output.maxima.as_ref().map(|maxima| self.maxima(maxima)).transpose()?,
             checkpoint_every: output.checkpoint_every,
@@ -103,29 +105,60 @@ impl Reader {
         Ok(times)
     }
 
-    fn gauge(&self, gauges: &[file::Gauge], index: usize) -> Result<Gauge> {
-        let file::Gauge { name, at, measured } = &gauges[index];
+    fn gauges(&mut self, given: &file::Gauges) -> Result<Vec<Gauge>> {
+        const KEY: &str = "output.gauges";
+        let file::Layer { file, layer } = match given {
+            Either::Short(list) => {
+                return list
+                    .iter()
+                    .enumerate()
+                    .map(|(index, gauge)| self.gauge(gauge, index))
+                    .collect();
+            }
+            Either::Long(layer) => layer,
+        };
+        let path = self.path("output.gauges.file", file)?;
+        let (points, declared) = formats::read_points(&path, layer.as_deref(), self.dimension)?;
+        let mut places: Vec<Point> = points.iter().map(|point| point.at).collect();
+        let route = self.route(KEY, &path, &declared, Bounds::around(places.iter().copied()))?;
+        route.to_metres(&mut places).map_err(|error| error.at(path.display()))?;
+        let gauge = |(index, (point, at)): (usize, (formats::NamedPoint, Point))| {
+            let name =
+                if point.name.trim().is_empty() { (index + 1).to_string() } else { point.name };
+            Gauge { name, at, measured: None }
+        };
+        Ok(points.into_iter().zip(places).enumerate().map(gauge).collect())
+    }
+
+    fn gauge(
+        &mut self,
+        file::Gauge { name, at, measured }: &file::Gauge,
+        index: usize,
+    ) -> Result<Gauge> {
         let key = |part: &str| format!("output.gauges[{index}].{part}");
-        if name.trim().is_empty() || name.contains(char::is_control) {
-            return Err(self
-                .places
-                .error(&key("name"), "is empty or has a control character")
-                .mend("give a name on one line"));
-        }
-        if gauges[..index].iter().any(|earlier| earlier.name == *name) {
-            return Err(self
-                .places
-                .error(&key("name"), format!("repeats the name \"{name}\""))
-                .mend("give each gauge its own"));
-        }
         Ok(Gauge {
             name: name.clone(),
             at: self.point(&key("at"), at.items())?,
             measured: measured
                 .as_ref()
-                .map(|data| self.series(&key("measured"), data))
+                .map(|data| self.series(&key("measured"), data, false))
                 .transpose()?,
         })
+    }
+
+    fn check_names(&self, gauges: &[Gauge]) -> Result<()> {
+        for (index, Gauge { name, .. }) in gauges.iter().enumerate() {
+            let refuse = |problem: &str, mend: &str| {
+                Err(self.places.error(&format!("output.gauges[{index}].name"), problem).mend(mend))
+            };
+            if name.trim().is_empty() || name.contains(char::is_control) {
+                return refuse("is empty or has a control character", "give a name on one line");
+            }
+            if gauges[..index].iter().any(|earlier| earlier.name == *name) {
+                return refuse(&format!("repeats the name \"{name}\""), "give each gauge its own");
+            }
+        }
+        Ok(())
     }
 
     fn maxima(&self, &file::Maxima { cell, arrival_depth }: &file::Maxima) -> Result<Maxima> {

@@ -2,29 +2,34 @@
 
 use super::coordinates::Coordinates;
 use super::coverage::{Demand, Extent};
+use super::doubts::Covering;
 use super::either::Either;
 use super::file::{self, Scalar};
 use super::places::Places;
 use super::wording::shortened;
 use crate::error::{Error, Result};
-use crate::field::{Degrees, Expression, Field, Source};
+use crate::field::{Expression, Field, Source};
+use crate::formats::dates::Instant;
+use crate::formats::text::quote;
 use crate::formula::FormulaError;
 use crate::mesh::geometry::Point;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 pub struct Reader {
     pub places: Places,
     pub folder: PathBuf,
     pub dimension: usize,
     pub coordinates: Coordinates,
-    /// Present if the coordinates are projected.
-    pub degrees: Option<Arc<Degrees>>,
-    pub epsg: Option<u16>,
+    /// Whether the mesh may move out of its box.
+    pub may_wander: bool,
+    /// The date at t = 0, and the time at the end.
+    pub start: Option<Instant>,
+    pub end: f64,
     pub constants: Vec<(String, f64)>,
     /// The fields that formulas can name.
     pub named: Vec<(String, Field)>,
     pub demands: Vec<Demand>,
+    pub coverings: Vec<Covering>,
     pub warnings: Vec<String>,
 }
 
@@ -44,18 +49,23 @@ impl Reader {
             places,
             folder: folder.to_owned(),
             dimension: 2,
-            coordinates: Coordinates::Unstated,
-            degrees: None,
-            epsg: None,
+            coordinates: Coordinates::default(),
+            may_wander: false,
+            start: None,
+            end: 0.0,
             constants: Vec::new(),
             named: Vec::new(),
             demands: Vec::new(),
+            coverings: Vec::new(),
             warnings: Vec::new(),
         }
     }
 
     pub fn warn(&mut self, key: &str, warning: impl std::fmt::Display) {
-        self.warnings.push(format!("{}: {warning}", self.places.of(key)));
+        let warning = format!("{}: {warning}", self.places.of(key));
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     pub fn labelled(&self, key: &str, source: Source) -> Field {
@@ -65,6 +75,18 @@ impl Reader {
     /// The path of a file that the key names, which must be there.
     pub fn path(&self, key: &str, name: &str) -> Result<PathBuf> {
         let path = self.folder.join(name);
+        let is_address = name.contains("://")
+            || name.starts_with("/vsi")
+            || name.split_once(':').is_some_and(|(prefix, _)| prefix.len() > 1);
+        if is_address && !path.exists() {
+            return Err(self
+                .places
+                .error(
+                    key,
+                    format!("is {}, a URL or a connection; only local files are read", quote(name)),
+                )
+                .mend("download or export the data, and name that file"));
+        }
         if name.is_empty() || matches!(path.try_exists(), Ok(false)) {
             let mend = if name.contains('\\') {
                 "write the path with `/`"
@@ -195,7 +217,12 @@ impl Reader {
             (1, &[x] | &[x, 0.0]) => Ok([x, 0.0]),
             (1, _) => Err(self.places.error(key, "is not a point of a 1D mesh").mend("write [x]")),
             (_, &[x, y]) => {
-                self.coordinates.to_metres([x, y]).map_err(|error| error.at(self.places.of(key)))
+                let mut points = [[x, y]];
+                self.coordinates
+                    .own
+                    .to_metres(&mut points)
+                    .map_err(|error| error.at(self.places.of(key)))?;
+                Ok(points[0])
             }
             _ => Err(self.places.error(key, "is not a point of a 2D mesh").mend("write [x, y]")),
         }

@@ -22,8 +22,10 @@ pub fn run(args: Args) -> Result<()> {
     let comm = runtime::start();
     let case = args.case.load(&comm)?;
     let forecast = Forecast::of(&comm, &case)?;
-    for bottleneck in forecast.bottlenecks.iter().filter(|_| comm.is_root()) {
-        super::tell(&format!("warning: {}", warning(bottleneck, case.problem.shape.dimension)));
+    let bottlenecks =
+        forecast.bottlenecks.iter().map(|found| warning(found, case.problem.shape.dimension));
+    for warning in forecast.warnings.iter().cloned().chain(bottlenecks).filter(|_| comm.is_root()) {
+        super::tell(&format!("warning: {warning}"));
     }
     let mut rows = setting(&case, &forecast);
     rows.extend(cost(&case, &forecast, comm.size()));
@@ -75,6 +77,10 @@ fn setting(case: &Case, forecast: &Forecast) -> Vec<(&'static str, String)> {
         ("elements", format!("{elements} of degree {}, {motion}", problem.shape.degree)),
         ("least height", format!("{} m", number(start.min_element_height))),
     ];
+    rows.extend(case.crs.as_ref().map(|crs| ("coordinates", crs.to_string())));
+    rows.extend(
+        case.start.map(|start| ("dates", format!("{start} to {}", start.after(problem.end)))),
+    );
     for (boundary, &sides) in problem.boundaries.iter().zip(&forecast.boundary_sides) {
         if sides > 0 {
             let (condition, sides) = (name(&boundary.condition), count(sides, "side"));

@@ -4,6 +4,7 @@ mod case_args;
 mod check;
 mod compare;
 mod converge;
+mod export;
 mod new;
 mod progress;
 mod report;
@@ -47,6 +48,7 @@ enum Command {
     Check(check::Args),
     Report(report::Args),
     Sample(sample::Args),
+    Export(export::Args),
     Compare(compare::Args),
     Converge(converge::Args),
     Schema(schema::Args),
@@ -92,6 +94,7 @@ fn execute(command: Command) -> Result<u8> {
         Command::Check(args) => check::run(args).map(|()| DONE),
         Command::Report(args) => alone(|| report::run(args)),
         Command::Sample(args) => alone(|| sample::run(args)),
+        Command::Export(args) => alone(|| export::run(args)),
         Command::Compare(args) => alone(|| compare::run(args)),
         Command::Converge(args) => converge::run(args).map(|()| DONE),
         Command::Schema(args) => alone(|| schema::run(args)),

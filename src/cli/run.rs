@@ -15,6 +15,7 @@ use super::{DONE, STOPPED, print, tell};
 use crate::output::Existing;
 use crate::output::summary::{Status, Summary};
 use crate::parallel::runtime;
+use crate::simulation::Remark;
 use crate::simulation::{self, Step};
 use crate::{Error, Result};
 
@@ -56,8 +57,14 @@ pub fn run(args: Args) -> Result<u8> {
     let speaks = comm.is_root() && !args.quiet;
     let mut progress = speaks.then(|| Progress::new(&case, comm.size()));
     let mut watch = |step: &Step| {
+        for remark in step.notes() {
+            match remark {
+                Remark::Warning(warning) if comm.is_root() => tell(&format!("warning: {warning}")),
+                Remark::Note(note) if speaks => tell(&format!("note: {note}")),
+                _ => {}
+            }
+        }
         if let Some(progress) = &mut progress {
-            step.notes().iter().for_each(|note| tell(&format!("note: {note}")));
             progress.show(step);
         }
         match signalled.load(Ordering::Relaxed) {

@@ -61,9 +61,11 @@ pub fn run(args: Args) -> Result<()> {
     }
     let column = QUANTITIES.into_iter().find(|(name, _)| args.field.as_deref() == Some(name));
     match column.zip(args.out) {
-        Some((column, out)) => {
-            formats::write_raster(&out, &sample::raster(&solution, grid, column)?)
-        }
+        Some((column, out)) => formats::write_raster(
+            &out,
+            &sample::raster(&solution, grid, column)?,
+            solution.crs.as_ref(),
+        ),
         None => super::stream(|out| sample::write_csv(out, &solution, grid.centres())),
     }
 }

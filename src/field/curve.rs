@@ -30,6 +30,10 @@ impl Curve {
         inner.chain([[to, self.at(to)]]).fold((0.0, [from, self.at(from)]), trapezoid).0
     }
 
+    pub(super) fn knots(&self) -> impl Iterator<Item = f64> {
+        self.0.iter().map(|point| point[0])
+    }
+
     fn ends(&self) -> [f64; 2] {
         [self.0[0][0], self.0[self.0.len() - 1][0]]
     }

@@ -1,10 +1,11 @@
 //! A raster as a function: bilinear between the centres of its cells, and level out to its rim.
 
-use super::{Degrees, Fill};
-use crate::formats::Raster;
+use super::window::Window;
+use super::{Fill, Warp};
+use crate::error::Result;
+use crate::formats::{Raster, RasterFile, place_in};
 use crate::mesh::Mesh;
-use crate::mesh::geometry::{Bounds, Point, dot, minus, turn};
-use std::collections::VecDeque;
+use crate::mesh::geometry::{Bounds, Point, between, distance, dot, minus, show, turn};
 use std::sync::Arc;
 
 /// How many cells past its rim a raster still counts.
@@ -12,69 +13,117 @@ const MARGIN: f64 = 1.0;
 /// How many cells into a void the mesh may reach, so that it can end on the void's edge.
 const VOID_MARGIN: f64 = 0.05;
 
+/// Where a raster lies for the mesh.
+#[derive(Default)]
+pub struct Setting {
+    /// From the mesh's metres to the raster's coordinates, if they differ.
+    pub warp: Option<Arc<Warp>>,
+    /// Whether those are degrees, which repeat.
+    pub is_in_degrees: bool,
+    /// Where values will be asked for, in metres. Without it, anywhere.
+    pub reach: Option<Bounds>,
+}
+
 #[derive(Debug)]
 pub struct Grid {
-    raster: Raster,
+    window: Window,
+    /// Of the whole raster, so that a value has the same bits whatever the window.
+    transform: [f64; 6],
     /// Turns an offset from the raster's corner into columns and rows.
     inverse: [Point; 2],
-    /// Present if the raster is in degrees.
-    degrees: Option<Arc<Degrees>>,
+    /// The window's first column and row.
+    first: Point,
+    /// The positions that the raster still counts for.
+    reach: Bounds,
+    /// In the raster's own coordinates.
+    extent: Bounds,
+    warp: Option<Arc<Warp>>,
     fill: Fill,
 }
 
 impl Grid {
-    pub fn new(mut raster: Raster, degrees: Option<Arc<Degrees>>, fill: Fill) -> Self {
-        match fill.value() {
-            Some(fill) => raster
-                .values
-                .iter_mut()
-                .filter(|value| value.is_nan())
-                .for_each(|void| *void = fill),
-            None => spread_into_voids(&mut raster),
+    /// `convert` turns the file's values into the field's.
+    pub fn read(
+        file: &RasterFile,
+        setting: Setting,
+        fill: Fill,
+        convert: &mut dyn FnMut(&mut [f64]),
+    ) -> Result<Self> {
+        let (mut transform, extent) = (file.transform, Bounds::around(file.corners()));
+        let [_, a, b, _, c, d] = transform;
+        let mut period = None;
+        if let Some(warp) = setting.warp.as_ref().filter(|_| setting.is_in_degrees) {
+            let turns =
+                (warp.at(warp.middle())[0] - between(extent.low, extent.high, 0.5)[0]) / 360.0;
+            transform[0] += 360.0 * turns.round();
+            let round = 360.0 / a.abs();
+            let closes = b == 0.0
+                && c == 0.0
+                && (round - round.round()).abs() < 0.05
+                && round.round() <= file.size[0] as f64;
+            period = closes.then_some(round.round() as i64).filter(|&period| period > 0);
         }
-        let [_, a, b, _, c, d] = raster.transform;
         let area = a * d - b * c;
-        Self { raster, inverse: [[d / area, -b / area], [-c / area, a / area]], degrees, fill }
+        let inverse = [[d / area, -b / area], [-c / area, a / area]];
+        let whole = Bounds { low: [0.0; 2], high: file.size.map(|count| count as f64 - 1.0) };
+        let needed = setting.reach.map_or(whole, |reach| {
+            let image = |point| setting.warp.as_ref().map_or(point, |warp| warp.at(point));
+            Bounds::around(
+                reach.lattice(32).map(|point| position_in(&transform, &inverse, image(point))),
+            )
+        });
+        let window = Window::read(file, needed, period, fill, convert)?;
+        let first = window.first.map(|index| index as f64);
+        let margin = [if period.is_some() { f64::INFINITY } else { 0.5 + MARGIN }, 0.5 + MARGIN];
+        let reach = Bounds {
+            low: [0, 1].map(|axis| -first[axis] - margin[axis]),
+            high: [0, 1].map(|axis| whole.high[axis] - first[axis] + margin[axis]),
+        };
+        Ok(Self { window, transform, inverse, first, reach, extent, warp: setting.warp, fill })
     }
 
-    /// Column and row, whole at the centres of cells.
+    /// A whole raster in the mesh's own metres.
+    pub fn of(raster: Raster) -> Result<Self> {
+        Self::read(&RasterFile::in_memory(raster)?, Setting::default(), Fill::Nothing, &mut |_| {})
+    }
+
+    /// Whether the file has a value for any cell within the setting's reach.
+    pub fn has_data(&self) -> bool {
+        self.window.has_data
+    }
+
+    pub fn extent(&self) -> Bounds {
+        self.extent
+    }
+
+    /// Column and row in the window, whole at the centres of cells.
     #[inline]
     fn position(&self, point: Point) -> Point {
-        let point = self.degrees.as_ref().map_or(point, |degrees| degrees.at(point));
-        let offset = minus(point, [self.raster.transform[0], self.raster.transform[3]]);
-        [dot(self.inverse[0], offset) - 0.5, dot(self.inverse[1], offset) - 0.5]
+        let point = self.warp.as_ref().map_or(point, |warp| warp.at(point));
+        minus(position_in(&self.transform, &self.inverse, point), self.first)
     }
 
-    /// In the raster's own coordinates.
+    /// In metres.
     fn point(&self, position: Point) -> Point {
-        let ([x, a, b, y, c, d], [column, row]) =
-            (self.raster.transform, position.map(|p| p + 0.5));
-        [x + a * column + b * row, y + c * column + d * row]
+        let own =
+            place_in(&self.transform, [0, 1].map(|axis| position[axis] + self.first[axis] + 0.5));
+        self.warp.as_ref().map_or(own, |warp| warp.source_of(own))
     }
 
     #[inline]
     fn last(&self) -> [usize; 2] {
-        [self.raster.columns - 1, self.raster.rows - 1]
-    }
-
-    #[inline]
-    fn centres(&self, margin: f64) -> Bounds {
-        let [columns, rows] = self.last();
-        Bounds {
-            low: [-margin; 2],
-            high: [columns as u32 as f64 + margin, rows as u32 as f64 + margin],
-        }
+        [self.window.columns - 1, self.window.rows - 1]
     }
 
     #[inline]
     fn value(&self, column: usize, row: usize) -> f64 {
-        self.raster.values[row * self.raster.columns + column]
+        self.window.values[row * self.window.columns + column]
     }
 
     #[inline]
     pub(super) fn at(&self, point: Point) -> f64 {
         let position = self.position(point);
-        if !self.centres(0.5 + MARGIN).holds(position)
+        if !self.reach.holds(position)
             && let Some(fill) = self.fill.value()
         {
             return fill;
@@ -94,27 +143,24 @@ impl Grid {
 
     /// The shorter side and the centre of a cell in the middle, in metres.
     pub(super) fn cell(&self) -> (f64, Point) {
-        let [column, row] = self.last().map(|last| (last / 2) as f64);
+        let middle = self.last().map(|last| (last / 2) as f64);
+        let [column, row] =
+            self.warp.as_ref().map_or(middle, |warp| self.position(warp.middle()).map(f64::round));
         let [centre, east, south] = [[column, row], [column + 1.0, row], [column, row + 1.0]]
-            .map(|position| self.in_metres(self.point(position)));
-        let length = |to: Point| dot(minus(to, centre), minus(to, centre)).sqrt();
-        (length(east).min(length(south)), centre)
-    }
-
-    fn in_metres(&self, point: Point) -> Point {
-        self.degrees.as_ref().map_or(point, |degrees| degrees.zone.forward(point))
+            .map(|position| self.point(position));
+        (distance(centre, east).min(distance(centre, south)), centre)
     }
 
     /// The centre of a void cell that an element covers, wholly or in part.
     pub(super) fn void_under(&self, mesh: &Mesh) -> Option<Point> {
-        if !self.raster.values.iter().any(|value| value.is_nan()) {
+        if !self.window.values.iter().any(|value| value.is_nan()) {
             return None;
         }
         let positions: Vec<Point> =
             mesh.vertices.iter().map(|&vertex| self.position(mesh.absolute(vertex))).collect();
         let void = (mesh.elements.iter())
             .find_map(|corners| self.void_in(corners.map(|vertex| positions[vertex as usize])))?;
-        Some(self.in_metres(self.point(void)))
+        Some(self.point(void))
     }
 
     fn void_in(&self, corners: [Point; 3]) -> Option<Point> {
@@ -140,40 +186,31 @@ impl Grid {
     /// Why there is no value at the point.
     pub(super) fn gap(&self, point: Point) -> String {
         let position = self.position(point);
-        let Bounds { low, high } = self.centres(0.5);
-        if self.centres(0.5 + MARGIN).holds(position) {
-            let [column, row] =
-                [0, 1].map(|axis| (position[axis].round() as usize).min(self.last()[axis]) + 1);
+        if self.reach.holds(position) {
+            let [column, row] = [0, 1].map(|axis| {
+                (position[axis].round() as usize).min(self.last()[axis]) as i64
+                    + self.window.first[axis]
+                    + 1
+            });
             return format!("the raster has NODATA under the mesh, in row {row}, column {column}");
         }
-        let corners = [low, [low[0], high[1]], high, [high[0], low[1]]];
-        let bounds = Bounds::around(corners.map(|corner| self.point(corner)));
-        format!("the mesh reaches past the raster, which spans {bounds}")
+        let there = self
+            .warp
+            .as_ref()
+            .map(|warp| format!(" in its own system, where this is {}", show(warp.at(point))));
+        format!(
+            "the mesh reaches past the raster, which spans {}{}",
+            self.extent,
+            there.unwrap_or_default()
+        )
     }
 }
 
-/// Gives each void the value of the cell that is the fewest steps away along rows and columns.
-fn spread_into_voids(Raster { columns, values, .. }: &mut Raster) {
-    let (columns, cells) = (*columns, values.len());
-    let neighbours = |cell: usize| {
-        let left = (!cell.is_multiple_of(columns)).then(|| cell - 1);
-        let right = Some(cell + 1).filter(|next| !next.is_multiple_of(columns));
-        [left, right, cell.checked_sub(columns), Some(cell + columns).filter(|&next| next < cells)]
-            .into_iter()
-            .flatten()
-    };
-    let is_at_void = |&cell: &usize| {
-        !values[cell].is_nan() && neighbours(cell).any(|next| values[next].is_nan())
-    };
-    let mut front: VecDeque<usize> = (0..cells).filter(is_at_void).collect();
-    while let Some(cell) = front.pop_front() {
-        for next in neighbours(cell) {
-            if values[next].is_nan() {
-                values[next] = values[cell];
-                front.push_back(next);
-            }
-        }
-    }
+/// Column and row in the whole raster, of a point in its own coordinates.
+#[inline]
+fn position_in(transform: &[f64; 6], inverse: &[Point; 2], point: Point) -> Point {
+    let offset = minus(point, [transform[0], transform[3]]);
+    [dot(inverse[0], offset) - 0.5, dot(inverse[1], offset) - 0.5]
 }
 
 /// The weighted mean of the cells that have data; NaN if the point lies within a void.

@@ -3,7 +3,7 @@
 //! A value depends on the point and the time alone, never on what else is in the batch.
 
 mod curve;
-mod degrees;
+
 mod expression;
 mod grid;
 mod in_time;
@@ -11,14 +11,17 @@ mod region;
 #[cfg(test)]
 mod tests;
 mod tin;
+mod warp;
+mod window;
 
 pub use curve::Curve;
-pub use degrees::Degrees;
+
 pub use expression::Expression;
-pub use grid::Grid;
+pub use grid::{Grid, Setting};
 pub use in_time::{LONGEST_UNSAMPLED, Ramp, pieces};
 pub use region::Region;
 pub use tin::Tin;
+pub use warp::Warp;
 
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
@@ -53,7 +56,7 @@ pub enum Source {
     Series(Curve),
     Region(Region),
     /// Longitude (axis 0) or latitude.
-    Degrees(Arc<Degrees>, usize),
+    Degrees(Arc<Warp>, usize),
     Sum([Field; 2]),
 }
 
@@ -163,6 +166,14 @@ impl Field {
             _ => {
                 self.parts().iter().filter_map(Self::finest_cell).min_by(|a, b| a.0.total_cmp(&b.0))
             }
+        }
+    }
+
+    /// The times of a table's rows, between which it has no peak.
+    pub fn knots(&self) -> Vec<f64> {
+        match &self.0.source {
+            Source::Series(curve) => curve.knots().collect(),
+            _ => Vec::new(),
         }
     }
 

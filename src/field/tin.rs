@@ -83,17 +83,19 @@ impl HasPosition for Sample {
 }
 
 impl Tin {
-    pub fn new(points: &[Point], values: &[f64], triangles: &[[u32; 3]]) -> Self {
-        let corners = |triangle: &[u32; 3]| triangle.map(|vertex| points[vertex as usize]);
-        let has_area = |triangle: &&[u32; 3]| stoutness(corners(triangle)) > FLAT;
-        let triangles: Vec<[u32; 3]> = triangles.iter().filter(has_area).copied().collect();
-        let facet = |triangle: &[u32; 3]| {
-            Facet::new(corners(triangle), triangle.map(|vertex| values[vertex as usize]))
-        };
+    /// `values` gives those at the corners of the triangle with an index.
+    pub fn new(
+        points: &[Point],
+        triangles: &[[u32; 3]],
+        values: impl Fn(usize) -> [f64; 3],
+    ) -> Self {
+        let corners = |index: usize| triangles[index].map(|vertex| points[vertex as usize]);
+        let kept: Vec<usize> =
+            (0..triangles.len()).filter(|&index| stoutness(corners(index)) > FLAT).collect();
         Self {
-            facets: triangles.iter().map(facet).collect(),
-            buckets: Buckets::new(triangles.len(), |index| {
-                Bounds::around(corners(&triangles[index])).padded(SLACK)
+            facets: kept.iter().map(|&index| Facet::new(corners(index), values(index))).collect(),
+            buckets: Buckets::new(kept.len(), |index| {
+                Bounds::around(corners(kept[index])).padded(SLACK)
             }),
             bounds: Bounds::around(points.iter().copied()),
             hull: RTree::new(),
@@ -133,11 +135,13 @@ impl Tin {
             hull: RTree::bulk_load(hull.collect()),
             margin: MARGIN * (area / points.len() as f64).sqrt(),
             fill,
-            ..Self::new(&points, &values, &triangles)
+            ..Self::new(&points, &triangles, |index| {
+                triangles[index].map(|vertex| values[vertex as usize])
+            })
         })
     }
 
-    pub(super) fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Bounds {
         self.bounds
     }
 

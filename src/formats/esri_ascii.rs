@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::raster::{NODATA, Raster, unless_void};
+use super::raster::{NODATA, Raster, room_for, unless_void};
 use super::scanner::Scanner;
 use super::text::{self, quote};
 use crate::error::{Error, Result};
@@ -26,13 +26,15 @@ pub fn parse(text: &str, file: &str) -> Result<Raster> {
         let header = Header::read(scanner)?;
         let ([columns, rows], transform) = header.geometry()?;
         let count = scanner.promise(columns.saturating_mul(rows), 1, "values")?;
-        let mut raster = Raster::reserve(columns, rows, transform)?;
+        let mut values = room_for(columns, rows)?;
         let what = format!("one of the {columns} x {rows} values");
         for _ in 0..count {
-            raster.values.push(unless_void(scanner.real(&what)?, header.nodata.unwrap_or(NODATA)));
+            values.push(unless_void(scanner.real(&what)?, header.nodata.unwrap_or(NODATA)));
         }
         match scanner.word() {
-            None => Ok(raster),
+            None => {
+                Ok(Raster { columns: columns as usize, rows: rows as usize, transform, values })
+            }
             Some(word) => Err(Error::input(format!(
                 "{} follows the last of {columns} x {rows} values",
                 quote(&word)

@@ -22,12 +22,22 @@ pub fn check(target: &str, input: &[u8]) -> bool {
         "adcirc" => adcirc::parse(&text, "file").map(check_mesh).is_ok(),
         "sms" => sms::parse(&text, "file").map(check_mesh).is_ok(),
         "selafin" => selafin::parse(bytes, "file", beside).map(check_mesh).is_ok(),
-        "geotiff" => geotiff::parse(bytes, beside).map(Surface::Grid).map(check_surface).is_ok(),
-        "esri_ascii" => parse_surface(bytes, "file", beside).map(check_surface).is_ok(),
+        "esri_ascii" => {
+            parse_surface(bytes, "file", beside).map(|read| check_surface(read.0)).is_ok()
+        }
         "table" => {
-            xyz::parse(&text, "file").map(check_surface).is_ok()
-                | series::parse(&text, "file").map(check_series).is_ok()
-                | polygons::parse(&text, "file").map(check_polygons).is_ok()
+            let declared = &mut Declared::default();
+            let pick = series::Pick { column: None, wanted: &[units::LENGTH] };
+            let clock =
+                series::Clock { start: dates::Instant::parse("2024-05-06"), ..Default::default() };
+            xyz::parse(&text, "file", declared).map(check_surface).is_ok()
+                | table::parse(&text, "file").is_ok_and(|table| {
+                    series::Series::in_time(&table, pick, &clock, "file")
+                        .map(|read| check_series(read.points))
+                        .is_ok()
+                        | features::polygons(&table, "file", declared).map(check_polygons).is_ok()
+                        | features::points(&table, 2, "file", declared).is_ok()
+                })
         }
         _ => panic!("no parser is called {target}"),
     }
@@ -40,7 +50,11 @@ fn all_finite(values: &[f64]) -> bool {
 fn check_mesh(mesh: MeshFile) {
     let count = mesh.vertices.len();
     assert!(all_finite(mesh.vertices.as_flattened()));
-    assert!(mesh.elevation.is_none_or(|bed| bed.len() == count && all_finite(&bed)));
+    let is_whole = |bed: &Bed| {
+        bed.heights().len()
+            == if let Bed::AtVertices(_) = bed { count } else { mesh.triangles.len() }
+    };
+    assert!(mesh.bed.as_ref().is_none_or(|bed| is_whole(bed) && all_finite(bed.heights())));
     assert!(!mesh.triangles.is_empty() && mesh.triangles.len() == mesh.element_labels.len());
     let pairs = mesh.tagged_edges.iter().map(|(edge, _)| edge).chain(&mesh.periodic).flatten();
     assert!(pairs.chain(mesh.triangles.as_flattened()).all(|&vertex| (vertex as usize) < count));
@@ -51,7 +65,8 @@ fn check_mesh(mesh: MeshFile) {
 fn check_surface(surface: Surface) {
     match surface {
         Surface::Scattered(points) => assert!(all_finite(points.as_flattened())),
-        Surface::Grid(raster) => {
+        Surface::Grid(file) => {
+            let raster = file.whole().unwrap();
             assert!(
                 !raster.values.is_empty() && raster.values.len() == raster.columns * raster.rows
             );

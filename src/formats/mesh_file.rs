@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::crs::Declared;
 use crate::error::{Error, Result};
 
 /// The most nodes, and the most triangles.
@@ -12,8 +13,7 @@ const MOST_TAGS: usize = 60_000;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct MeshFile {
     pub vertices: Vec<[f64; 2]>,
-    /// The bed at each vertex, up positive.
-    pub elevation: Option<Vec<f64>>,
+    pub bed: Option<Bed>,
     /// In either orientation.
     pub triangles: Vec<[u32; 3]>,
     /// The file's own number of each triangle, for messages.
@@ -23,7 +23,26 @@ pub struct MeshFile {
     pub tags: Vec<Tag>,
     /// Vertices that periodicity identifies.
     pub periodic: Vec<[u32; 2]>,
-    pub declares_degrees: bool,
+    pub declared: Declared,
+}
+
+/// Elevations, up positive.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Bed {
+    AtVertices(Vec<f64>),
+    /// Level within each.
+    OfTriangles(Vec<f64>),
+}
+
+impl Bed {
+    pub fn heights(&self) -> &[f64] {
+        let (Self::AtVertices(heights) | Self::OfTriangles(heights)) = self;
+        heights
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.heights().iter().all(|&height| height == 0.0)
+    }
 }
 
 /// What a case file may call a group of edges. It has a name, a number or both.
@@ -99,6 +118,14 @@ impl Builder {
         Ok(())
     }
 
+    pub fn triangles(&self) -> usize {
+        self.mesh.triangles.len()
+    }
+
+    pub fn place(&self, label: u64) -> Result<[f64; 2]> {
+        Ok(self.mesh.vertices[self.index(label)? as usize])
+    }
+
     pub fn twins(&mut self, a: u64, b: u64) -> Result<()> {
         self.mesh.periodic.push([self.index(a)?, self.index(b)?]);
         Ok(())
@@ -136,7 +163,7 @@ impl Builder {
         let pair = |[a, b]: [u32; 2]| Some([new[a as usize]?, new[b as usize]?]);
 
         mesh.vertices = kept.iter().map(|&old| mesh.vertices[old]).collect();
-        mesh.elevation = Some(kept.iter().map(|&old| heights[old]).collect());
+        mesh.bed = Some(Bed::AtVertices(kept.iter().map(|&old| heights[old]).collect()));
         mesh.triangles
             .iter_mut()
             .flatten()

@@ -2,31 +2,37 @@
 
 mod adcirc;
 mod crs;
+pub mod dates;
 mod esri_ascii;
+mod features;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
-mod geotiff;
+#[cfg_attr(not(feature = "gdal"), path = "gis/absent.rs")]
+pub mod gis;
 mod gmsh;
 mod mesh_file;
-mod polygons;
 mod raster;
 mod scanner;
 mod selafin;
-mod series;
+pub mod series;
 mod sms;
+mod sniff;
 mod table;
 #[cfg(test)]
 mod tests;
 pub mod text;
+pub mod units;
 pub mod utm;
 mod xyz;
 
 use std::path::Path;
 
 use crate::error::{Error, Result};
-pub use mesh_file::{MeshFile, Tag};
-pub use polygons::Polygon;
-pub use raster::{Raster, Surface};
+pub use crs::{Axes, Crs, Declared, could_be_degrees};
+pub use features::{NamedPoint, Polygon};
+pub use mesh_file::{Bed, MeshFile, Tag};
+pub use raster::{Raster, RasterFile, Surface, place_in, unless_void};
+pub use sniff::is_named_as_surface;
 pub use table::Table;
 
 /// Gives the bytes and name of the file that has the same stem and this extension, if there is one.
@@ -36,42 +42,87 @@ pub fn read_mesh(path: &Path) -> Result<MeshFile> {
     read(path, |bytes, file| parse_mesh(bytes, file, &|extension| read_beside(path, extension)))
 }
 
-pub fn read_surface(path: &Path) -> Result<Surface> {
-    read(path, |bytes, file| parse_surface(bytes, file, &|extension| read_beside(path, extension)))
+/// `variable` picks among the grids of a file that has several.
+pub fn read_surface(path: &Path, variable: Option<&str>) -> Result<(Surface, Declared)> {
+    if sniff::is_gis_raster(path) {
+        let (raster, declared) =
+            gis::open_raster(path, variable).map_err(|error| error.at(path.display()))?;
+        return Ok((Surface::Grid(raster), declared));
+    }
+    read(path, |bytes, file| {
+        has_no_parts("variable", variable)?;
+        parse_surface(bytes, file, &|extension| read_beside(path, extension))
+    })
+}
+
+/// The system that a surface's file declares, without reading its values.
+pub fn system_of_surface(path: &Path, variable: Option<&str>) -> Result<Option<Crs>> {
+    Ok(match sniff::is_gis_raster(path) {
+        true => read_surface(path, variable)?.1.crs,
+        false => Declared::from_prj(&|extension| read_beside(path, extension))?.crs,
+    })
+}
+
+/// Whether a file that could be either is a raster, and not polygons.
+pub fn is_raster(path: &Path) -> bool {
+    let is_esri = text::decode(&text::head(path)).is_ok_and(|text| esri_ascii::recognises(&text));
+    let is_tiff = [b"II", b"MM"].iter().any(|order| text::head(path).starts_with(*order));
+    is_esri
+        || sniff::is_gis_raster(path)
+            && (is_tiff || is_named_as_surface(path) || gis::open_raster(path, None).is_ok())
 }
 
 pub fn read_table(path: &Path) -> Result<Table> {
     read(path, |bytes, file| table::parse(&text::decode(bytes)?, file))
 }
 
-/// Pairs of time and value, all finite, with the times rising.
-pub fn read_series(path: &Path) -> Result<Vec<[f64; 2]>> {
-    read(path, |bytes, file| series::parse(&text::decode(bytes)?, file))
+/// `layer` picks among those of a file that has several.
+pub fn read_polygons(path: &Path, layer: Option<&str>) -> Result<(Vec<Polygon>, Declared)> {
+    read_features(path, layer, gis::read_polygons, features::polygons)
 }
 
-/// The series in one column of the table that was read from `path`. Rows where that column is
-/// empty are left out: a wide table's columns may end at different times.
-pub fn series_in(mut table: Table, column: usize, path: &Path) -> Result<Vec<[f64; 2]>> {
-    let rows = table.rows.into_iter().zip(table.lines);
-    (table.rows, table.lines) = rows.filter(|(row, _)| !row[column].is_nan()).unzip();
-    if table.rows.is_empty() {
-        let problem = format!("column {} has no numbers", column + 1);
-        return Err(Error::input(problem).at(path.display()).mend("pick another"));
+pub fn read_points(
+    path: &Path,
+    layer: Option<&str>,
+    dimension: usize,
+) -> Result<(Vec<NamedPoint>, Declared)> {
+    read_features(path, layer, gis::read_points, |table, file, declared| {
+        features::points(table, dimension, file, declared)
+    })
+}
+
+fn read_features<T>(
+    path: &Path,
+    layer: Option<&str>,
+    from_layer: impl FnOnce(&Path, Option<&str>) -> Result<(T, Declared)>,
+    from_table: impl FnOnce(&Table, &str, &mut Declared) -> Result<T>,
+) -> Result<(T, Declared)> {
+    if sniff::is_gis_layer(path) {
+        return from_layer(path, layer).map_err(|error| error.at(path.display()));
     }
-    let file = path.display().to_string();
-    series::from_table(&table, column, &file).map_err(|error| error.at(file))
+    read(path, |bytes, file| {
+        has_no_parts("layer", layer)?;
+        let mut declared = Declared::from_prj(&|extension| read_beside(path, extension))?;
+        Ok((
+            from_table(&table::parse(&text::decode(bytes)?, file)?, file, &mut declared)?,
+            declared,
+        ))
+    })
 }
 
-pub fn read_polygons(path: &Path) -> Result<Vec<Polygon>> {
-    read(path, |bytes, file| polygons::parse(&text::decode(bytes)?, file))
+fn has_no_parts(key: &str, given: Option<&str>) -> Result<()> {
+    given.map_or(Ok(()), |_| {
+        Err(Error::input(format!("this file is text, and has no `{key}` to pick"))
+            .mend("remove the key"))
+    })
 }
 
-/// Writes a GeoTIFF or an ESRI ASCII grid, by the extension. The grid of a UTM zone gets a `.prj` file.
-pub fn write_raster(path: &Path, raster: &Raster) -> Result<()> {
+/// Writes a GeoTIFF or an ESRI ASCII grid, by the extension. The latter's system goes in a `.prj` file.
+pub fn write_raster(path: &Path, raster: &Raster, crs: Option<&Crs>) -> Result<()> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let (bytes, prj) = match extension.to_str() {
-        Some("tif" | "tiff") => (geotiff::encode(raster), None),
-        Some("asc") => (esri_ascii::encode(raster), raster.epsg.and_then(crs::utm_prj)),
+        Some("tif" | "tiff") => (gis::geotiff(raster, crs), None),
+        Some("asc") => (esri_ascii::encode(raster), crs.map(gis::prj)),
         _ => (
             Err(Error::input("the name gives no raster format").mend("end it in `.tif` or `.asc`")),
             None,
@@ -114,6 +165,10 @@ fn parse_mesh(bytes: &[u8], file: &str, beside: Beside) -> Result<MeshFile> {
         gmsh::parse(bytes, file)
     } else {
         match text::decode(bytes)? {
+            text if gmsh::is_script(&text) => {
+                Err(Error::input("this is a Gmsh script of the geometry, not yet a mesh")
+                    .mend("mesh it with `gmsh -2 FILE.geo`"))
+            }
             text if gmsh::recognises(&text) => gmsh::parse(text.as_bytes(), file),
             text if sms::recognises(&text) => sms::parse(&text, file),
             text if adcirc::recognises(&text) => adcirc::parse(&text, file),
@@ -123,21 +178,16 @@ fn parse_mesh(bytes: &[u8], file: &str, beside: Beside) -> Result<MeshFile> {
             .mend("give a Gmsh .msh, ADCIRC fort.14, SMS .2dm or TELEMAC Selafin file")),
         }
     }?;
-    Ok(MeshFile { declares_degrees: crs::from_prj(beside)?.degrees, ..mesh })
+    Ok(MeshFile { declared: Declared::from_prj(beside)?, ..mesh })
 }
 
-fn parse_surface(bytes: &[u8], file: &str, beside: Beside) -> Result<Surface> {
-    if geotiff::recognises(bytes) {
-        return geotiff::parse(bytes, beside).map(Surface::Grid);
-    }
-    let mut surface = match text::decode(bytes)? {
-        text if esri_ascii::recognises(&text) => Surface::Grid(esri_ascii::parse(&text, file)?),
-        text => xyz::parse(&text, file)?,
+fn parse_surface(bytes: &[u8], file: &str, beside: Beside) -> Result<(Surface, Declared)> {
+    let mut declared = Declared::from_prj(beside)?;
+    let surface = match text::decode(bytes)? {
+        text if esri_ascii::recognises(&text) => {
+            Surface::Grid(RasterFile::in_memory(esri_ascii::parse(&text, file)?)?)
+        }
+        text => xyz::parse(&text, file, &mut declared)?,
     };
-    let crs = crs::from_prj(beside)?;
-    if let Surface::Grid(raster) = &mut surface {
-        raster.declares_degrees |= crs.degrees;
-        raster.epsg = crs.epsg;
-    }
-    Ok(surface)
+    Ok((surface, declared))
 }

@@ -1,8 +1,8 @@
 //! SMS `.2dm` meshes: a card a line, in any order. Nodestrings become boundary tags.
 
-use super::mesh_file::{Builder, MeshFile, Tag};
+use super::mesh_file::{Bed, Builder, MeshFile, Tag};
 use super::scanner::Scanner;
-use super::text::quote;
+use super::text::{self, quote};
 use crate::error::{Error, Result};
 
 pub fn recognises(text: &str) -> bool {
@@ -22,12 +22,12 @@ pub fn parse(text: &str, file: &str) -> Result<MeshFile> {
         ),
         _ => Ok(()),
     })?;
-    let mut strings = Nodestrings::default();
+    let (mut strings, mut beds) = (Nodestrings::default(), ElementBeds::default());
     each_card(text, file, |card, line| match card {
-        "E3T" => element(line, &mut mesh, 3, 1),
-        "E4Q" => element(line, &mut mesh, 4, 1),
-        "E6T" => element(line, &mut mesh, 3, 2),
-        "E8Q" | "E9Q" => element(line, &mut mesh, 4, 2),
+        "E3T" => element(line, &mut mesh, 3, 1).map(|()| beds.add(line, &mesh)),
+        "E4Q" => element(line, &mut mesh, 4, 1).map(|()| beds.add(line, &mesh)),
+        "E6T" => element(line, &mut mesh, 3, 2).map(|()| beds.add(line, &mesh)),
+        "E8Q" | "E9Q" => element(line, &mut mesh, 4, 2).map(|()| beds.add(line, &mesh)),
         "NS" => strings.extend(line, &mut mesh),
         // Other cards are skipped, so a stray character would leave a hole in silence.
         _ if !card.starts_with('#') && !card.bytes().all(|byte| byte.is_ascii_graphic()) => {
@@ -40,7 +40,38 @@ pub fn parse(text: &str, file: &str) -> Result<MeshFile> {
         return Err(Error::input("the last nodestring does not end")
             .mend("put a minus before its last node"));
     }
-    mesh.finish()
+    let mut mesh = mesh.finish()?;
+    if beds.are_elevations && mesh.bed.as_ref().is_some_and(Bed::is_zero) {
+        if let Some(bare) = beds.heights.iter().position(|height| !height.is_finite()) {
+            return Err(Error::input(format!(
+                "element {} has no elevation, though others have",
+                mesh.element_labels[bare]
+            ))
+            .mend("interpolate the terrain onto all the elements, and export the mesh again"));
+        }
+        mesh.bed = Some(Bed::OfTriangles(beds.heights));
+    }
+    Ok(mesh)
+}
+
+/// BASEMENT 3 leaves the nodes at 0, and gives each element's elevation after its material.
+#[derive(Default)]
+struct ElementBeds {
+    /// Of each triangle; NaN if it has none.
+    heights: Vec<f64>,
+    /// Whole numbers alone are further materials.
+    are_elevations: bool,
+}
+
+impl ElementBeds {
+    fn add(&mut self, rest: &mut Scanner, mesh: &Builder) {
+        let words: Vec<_> =
+            std::iter::from_fn(|| rest.word()).take_while(|word| !word.starts_with('#')).collect();
+        let last =
+            words.get(1..).and_then(<[_]>::last).and_then(|word| Some((text::number(word)?, word)));
+        self.are_elevations |= last.is_some_and(|(_, word)| word.parse::<i64>().is_err());
+        self.heights.resize(mesh.triangles(), last.map_or(f64::NAN, |(height, _)| height));
+    }
 }
 
 fn each_card(

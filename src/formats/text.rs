@@ -32,8 +32,17 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         _ => Error::input(format!("cannot read the file: {error}")),
     });
     bytes
-        .and_then(|bytes| refuse_wrappers(&bytes).map(|()| bytes))
+        .and_then(|bytes| refuse_archives(&bytes).map(|()| bytes))
         .map_err(|error| error.at(path.display()))
+}
+
+/// The first bytes of a plain file. Nothing of a pipe, which would lose them, or on an error.
+pub(super) fn head(path: &Path) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    if path.is_file() {
+        let _ = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut bytes));
+    }
+    bytes
 }
 
 fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
@@ -51,15 +60,10 @@ fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Files that users mistake for their data, known by their first bytes.
-fn refuse_wrappers(bytes: &[u8]) -> Result<()> {
-    const CONVERT: &str = "convert it with `gdal_translate` to GeoTIFF";
-    const WRAPPERS: [(&[u8], &str, &str); 7] = [
+pub(super) fn refuse_archives(bytes: &[u8]) -> Result<()> {
+    const WRAPPERS: [(&[u8], &str, &str); 3] = [
         (b"PK\x03\x04", "a zip archive or a spreadsheet", "unpack it, or save the sheet as CSV"),
         (b"\x1f\x8b", "a gzip archive", "unpack it"),
-        (b"CDF\x01", "a NetCDF file", CONVERT),
-        (b"CDF\x02", "a NetCDF file", CONVERT),
-        (b"\x89HDF", "an HDF5 or NetCDF file", CONVERT),
-        (b"\0\0\x27\x0a", "a shapefile", "convert it with `ogr2ogr` to GeoJSON"),
         (b"version https://git-lfs", "a Git LFS pointer", "fetch the data with `git lfs pull`"),
     ];
     match WRAPPERS.iter().find(|wrapper| bytes.starts_with(wrapper.0)) {
@@ -85,7 +89,7 @@ fn to_unicode(bytes: &[u8]) -> Result<String> {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
     if text.contains('\0') {
         return Err(Error::input("this is not text in UTF-8, UTF-16 or Windows-1252")
-            .mend("save it as UTF-8 text"));
+            .mend("save it as UTF-8 text; a raster or a GIS layer does not go here"));
     }
     Ok(if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n")
@@ -121,7 +125,7 @@ pub(super) fn number(word: &str) -> Option<f64> {
 }
 
 /// The user's text for a message: short, and without control characters.
-pub(super) fn quote(text: &str) -> String {
+pub fn quote(text: &str) -> String {
     const LONGEST: usize = 40;
     let shown: String =
         text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();

@@ -1,7 +1,9 @@
 //! Rows of x, y and z. If they fill an even grid, in any order, they become a raster.
 
-use super::raster::{Raster, Surface};
+use super::crs::Declared;
+use super::raster::{Raster, RasterFile, Surface};
 use super::table::{self, Table};
+use super::units::{LENGTH, SPEED};
 use crate::error::{Error, Result};
 
 /// What programs write for a void when they export a raster as points.
@@ -9,18 +11,18 @@ const NODATA: [f64; 3] = [-9999.0, -32768.0, -99999.0];
 /// How far from its grid line, in cells, rounding may have put a point.
 const ROUNDING: f64 = 0.01;
 
-pub fn parse(text: &str, file: &str) -> Result<Surface> {
+pub fn parse(text: &str, file: &str, declared: &mut Declared) -> Result<Surface> {
     let table = table::parse(text, file)?;
     let plane = table.plane()?;
     let z = value_column(&table, plane)
         .map_err(|error| error.at(format!("{file}:{}", table.lines[0])))?;
-    let places = table.pairs(plane, file)?;
+    let places = table.places(file, declared)?;
+    declared.describe_values(table.heading(z), table.unit(z, &[LENGTH, SPEED]));
     let unless_void = |z: f64| if NODATA.contains(&z) || z.abs() > 1e38 { f64::NAN } else { z };
     let points: Vec<[f64; 3]> =
         places.iter().zip(&table.rows).map(|(&[x, y], row)| [x, y, unless_void(row[z])]).collect();
     if let Some(raster) = as_grid(&points) {
-        let declares_degrees = table.column(&["lon", "long", "longitude"]) == Some(plane[0]);
-        return Ok(Surface::Grid(Raster { declares_degrees, ..raster }));
+        return RasterFile::in_memory(raster).map(Surface::Grid);
     }
     match points.iter().position(|point| point[2].is_nan()) {
         None => Ok(Surface::Scattered(points)),
@@ -33,7 +35,13 @@ pub fn parse(text: &str, file: &str) -> Result<Surface> {
 }
 
 fn value_column(table: &Table, plane: [usize; 2]) -> Result<usize> {
-    table.value_column(&plane, &["z", "value", "elevation", "elev", "height", "depth"]).ok_or_else(|| {
+    let others = table.other_columns(&plane);
+    let named = || {
+        table
+            .column(&["z", "point_z", "value", "elevation", "elev", "height", "depth"])
+            .filter(|column| others.contains(column))
+    };
+    others.first().copied().filter(|_| others.len() == 1).or_else(named).ok_or_else(|| {
             Error::input(format!("points have 3 columns, x, y and z, but these have {}", table.width()))
                 .mend("keep those three, or head them `x`, `y` and `z`; between commas, write decimals with `.`")
         })
@@ -73,8 +81,8 @@ fn as_grid(points: &[[f64; 3]]) -> Option<Raster> {
     let (x, y) = x.zip(y).filter(|(x, y)| x.count * y.count == points.len())?;
     let top = y.first + (y.count as f64 - 0.5) * y.step;
     let transform = [x.first - 0.5 * x.step, x.step, 0.0, top, 0.0, -y.step];
-    let mut raster = Raster::reserve(x.count as u64, y.count as u64, transform).ok()?;
-    raster.values.resize(points.len(), f64::NAN);
+    let mut raster =
+        Raster { columns: x.count, rows: y.count, transform, values: vec![f64::NAN; points.len()] };
     let mut seen = vec![false; points.len()];
     for point in points {
         let cell = (y.count - 1 - y.index(point[1])?) * x.count + x.index(point[0])?;

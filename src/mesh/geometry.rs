@@ -102,6 +102,16 @@ impl Bounds {
         Self { low: minus(self.low, margin), high: plus(self.high, margin) }
     }
 
+    pub fn meets(&self, other: &Self) -> bool {
+        (0..2).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
+    }
+
+    /// The points that cut each side into so many parts, row by row.
+    pub fn lattice(self, parts: u32) -> impl Iterator<Item = Point> + Clone {
+        let at = move |step: u32| between(self.low, self.high, f64::from(step) / f64::from(parts));
+        (0..=parts).flat_map(move |row| (0..=parts).map(move |column| [at(column)[0], at(row)[1]]))
+    }
+
     #[inline]
     pub fn holds(&self, point: Point) -> bool {
         (0..2).all(|axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])

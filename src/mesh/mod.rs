@@ -14,6 +14,7 @@ mod periodic;
 #[cfg(test)]
 mod tests;
 mod topology;
+pub mod valid_area;
 pub mod winding;
 
 pub use draft::{Draft, Part, RimSide};

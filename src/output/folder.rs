@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::summary::{Status, Summary};
 use crate::parallel::Comm;
 use crate::store::disk;
-use crate::store::layout::{CASE, CHECKPOINT, GAUGES, MAPS, SOLUTION, SUMMARY, XDMF};
+use crate::store::layout::{CASE, CHECKPOINT, GAUGES, MAP_ENDINGS, MAPS, SOLUTION, SUMMARY, XDMF};
 use crate::{Error, Result};
 
 /// Tells the `case.toml` that a run wrote from one that a user did.
@@ -51,8 +51,8 @@ impl Folder {
 
     pub(super) fn clear(&self) -> Result<()> {
         results().try_for_each(|name| {
-            disk::remove(&self.file(name))?;
-            disk::remove(&disk::draft_of(&self.file(name)))
+            disk::remove(&self.file(&name))?;
+            disk::remove(&disk::draft_of(&self.file(&name)))
         })
     }
 
@@ -62,8 +62,11 @@ impl Folder {
 }
 
 /// In the order of deletion: whatever a kill leaves of them still belongs together.
-fn results() -> impl Iterator<Item = &'static str> {
-    [SUMMARY, CHECKPOINT, XDMF, SOLUTION, GAUGES].into_iter().chain(MAPS)
+fn results() -> impl Iterator<Item = String> {
+    let maps = MAPS
+        .into_iter()
+        .flat_map(|map| MAP_ENDINGS.iter().map(move |ending| format!("{map}.{ending}")));
+    [SUMMARY, CHECKPOINT, XDMF, SOLUTION, GAUGES].into_iter().map(str::to_owned).chain(maps)
 }
 
 fn lock(folder: &Path) -> Result<File> {
@@ -99,9 +102,10 @@ fn check_contents(folder: &Path, existing: Existing) -> Result<()> {
     let holds = |name: &str| folder.join(name).exists();
     let had_checkpoint = || Summary::read(folder).is_ok_and(|run| run.status != Status::Failed);
     let refusal = match existing {
-        Existing::Keep if results().any(holds) => Error::input("already holds results").mend(
-            "replace them with --force, go on with --restart, or name another folder with --out",
-        ),
+        Existing::Keep if results().any(|name| holds(&name)) => Error::input(
+            "already holds results",
+        )
+        .mend("replace them with --force, go on with --restart, or name another folder with --out"),
         Existing::Resume if !holds(CHECKPOINT) && had_checkpoint() => {
             Error::input(format!("holds results, but their {CHECKPOINT} is gone"))
                 .mend("put it back, or run from the start with --force")

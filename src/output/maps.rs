@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::tiles::{TILE_CELLS, TILE_SIDE, Tiles, UNSEEN};
 use crate::case::Case;
 use crate::element::{Rule, basis};
-use crate::formats::{Raster, write_raster};
+use crate::formats::{Raster, gis, write_raster};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::Bounds;
 use crate::mesh::locate::{contains, reference_point};
@@ -19,7 +19,7 @@ use crate::physics::DRY_DEPTH;
 use crate::stepping::{Solver, View, Witness};
 use crate::store::disk;
 use crate::store::drawing::Drawing;
-use crate::store::layout::MAPS;
+use crate::store::layout::{MAP_ENDINGS, MAPS};
 use crate::{Error, Result};
 
 const MOST_CELLS: f64 = 1e8;
@@ -276,10 +276,14 @@ impl<'a> Maps<'a> {
                     rows,
                     transform: [west, cell, 0.0, north, 0.0, -cell],
                     values: peaks.map(value).collect(),
-                    declares_degrees: false,
-                    epsg: self.case.epsg,
                 };
-                disk::replace(&folder.join(name), |draft| write_raster(draft, &raster))
+                let (path, crs) =
+                    (folder.join(name).with_extension(MAP_ENDINGS[0]), self.case.crs.as_ref());
+                let beside = MAP_ENDINGS.get(1).map(|ending| path.with_extension(ending)).zip(crs);
+                disk::replace(&path, |draft| {
+                    write_raster(draft, &raster, crs.filter(|_| beside.is_none()))
+                })?;
+                beside.map_or(Ok(()), |(path, crs)| disk::replace_text(&path, &gis::prj(crs)))
             })
         })
     }

@@ -24,6 +24,8 @@ pub struct Forecast {
     pub start: Statistics,
     pub time_step: f64,
     pub bottlenecks: Vec<Bottleneck>,
+    /// Those that need the mesh.
+    pub warnings: Vec<String>,
     /// Meetings of all elements, if the water stays as it is.
     pub steps: f64,
     /// The shortest step in the flood that is to come, if the start is dry.
@@ -40,9 +42,15 @@ pub struct Forecast {
 impl Forecast {
     /// Collective.
     pub fn of(comm: &Comm, case: &Case) -> Result<Self> {
-        let (mut solver, (boundary_sides, grid, supply)) = new_solver(comm, case, |mesh| {
-            Ok((count_sides(case, mesh), map_grid(case, mesh)?, Supply::of(&case.problem, mesh)?))
-        })?;
+        let (mut solver, (boundary_sides, grid, supply, warnings)) =
+            new_solver(comm, case, |mesh| {
+                Ok((
+                    count_sides(case, mesh),
+                    map_grid(case, mesh)?,
+                    Supply::of(&case.problem, mesh)?,
+                    case.warnings_on(mesh),
+                ))
+            })?;
         solver.start()?;
         check_exact(comm, case, &solver)?;
         let (elements, time_step) = (solver.global_elements(), solver.stable_time_step());
@@ -70,6 +78,7 @@ impl Forecast {
                 < 0.25 * supply.extent * gravity * supply.manning.powi(2),
             start,
             bottlenecks: solver.bottlenecks(),
+            warnings,
             time_step,
             steps: case.max_steps.map_or(steps, |most| steps.min(most as f64)),
             // Writing a checkpoint takes four copies of the state, and one more of the maps.

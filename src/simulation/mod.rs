@@ -60,8 +60,14 @@ struct Run<'a> {
     solver: Solver<'a>,
     recorder: Recorder<'a>,
     clock: Clock,
-    /// For the user, about how the run was resumed.
-    notes: Vec<String>,
+    notes: Vec<Remark>,
+}
+
+/// What the set-up has to tell the user.
+pub enum Remark {
+    Warning(String),
+    /// About how the run was resumed.
+    Note(String),
 }
 
 /// Why the time loop ended, when the outputs are in good order.

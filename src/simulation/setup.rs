@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::time::Instant;
 
-use super::Run;
 use super::clock::Clock;
+use super::{Remark, Run};
 use crate::case::Case;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::rounded;
@@ -25,24 +25,31 @@ impl<'a> Run<'a> {
         // A folder that is taken is refused before the long work; a new one is made after it.
         let claim = || Folder::claim(comm, path, existing);
         let folder = comm.on_root(|| Ok(path.exists()))?.then(claim).transpose()?;
-        let (mut solver, (identity, grid)) =
-            new_solver(comm, case, |mesh| Ok((Identity::of(case, mesh), map_grid(case, mesh)?)))?;
+        let (mut solver, (identity, grid, warnings)) = new_solver(comm, case, |mesh| {
+            Ok((Identity::of(case, mesh), map_grid(case, mesh)?, case.warnings_on(mesh)))
+        })?;
 
         let file = path.join(CHECKPOINT);
-        let mut notes = Vec::new();
+        let mut notes: Vec<Remark> = warnings.into_iter().map(Remark::Warning).collect();
         let checkpoint = if existing == Existing::Resume && comm.on_root(|| Ok(file.exists()))? {
             let (checkpoint, changed) =
                 Checkpoint::restore(comm, &file, (case, &identity), &mut solver)?;
             check_end(case, solver.time(), &file)?;
             let (time, steps) = (rounded(solver.time(), 6), solver.steps());
-            notes.push(format!("going on from t = {time} s, step {steps}"));
+            notes.push(Remark::Note(format!("going on from t = {time} s, step {steps}")));
             if !changed.is_empty() {
-                notes.push(format!("changed since the checkpoint: {}", changed.join(", ")));
+                notes.push(Remark::Note(format!(
+                    "changed since the checkpoint: {}",
+                    changed.join(", ")
+                )));
             }
             Some(checkpoint)
         } else {
             if existing == Existing::Resume {
-                notes.push(format!("there is no {} yet: starting at t = 0", file.display()));
+                notes.push(Remark::Note(format!(
+                    "there is no {} yet: starting at t = 0",
+                    file.display()
+                )));
             }
             solver.start()?;
             None

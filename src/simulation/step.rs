@@ -1,5 +1,6 @@
 //! What a watcher sees of a run.
 
+use super::Remark;
 use crate::element::{Shape, Water};
 use crate::mesh::geometry::minus;
 use crate::mesh::locate::{contains, reference_point};
@@ -10,11 +11,11 @@ use crate::store::drawing::Drawing;
 pub struct Step<'a> {
     solver: &'a Solver<'a>,
     shape: Shape,
-    notes: &'a [String],
+    notes: &'a [Remark],
 }
 
 impl<'a> Step<'a> {
-    pub(super) fn new(solver: &'a Solver<'a>, shape: Shape, notes: &'a [String]) -> Self {
+    pub(super) fn new(solver: &'a Solver<'a>, shape: Shape, notes: &'a [Remark]) -> Self {
         Self { solver, shape, notes }
     }
 
@@ -51,7 +52,7 @@ impl<'a> Step<'a> {
     }
 
     /// What the user should know about a restart. Only the first step seen has any.
-    pub(crate) fn notes(&self) -> &[String] {
+    pub(crate) fn notes(&self) -> &[Remark] {
         self.notes
     }
 }

@@ -253,6 +253,10 @@ impl<'a> Solver<'a> {
         self.view().corners(element)
     }
 
+    pub fn given_corners(&self, element: usize) -> [[f64; 2]; 3] {
+        self.view().given_corners(element)
+    }
+
     /// The user's coordinates of a reference point of an own element.
     pub fn position(&self, element: usize, [r, s]: [f64; 2]) -> [f64; 2] {
         let ([a, b, c], origin) = (self.corners(element), self.origin());

@@ -58,6 +58,11 @@ impl View<'_> {
         frame.corners().map(|corner| [corner.x + 0.0, corner.y + 0.0])
     }
 
+    /// Of the mesh as it was given.
+    pub fn given_corners(&self, element: usize) -> [[f64; 2]; 3] {
+        self.mesh.subdomain.given_corners(element)
+    }
+
     /// The furthest that an own vertex can have gone since this rank got its elements. It stands
     /// still only while they all do.
     pub fn travel(&self) -> f64 {

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use crate::formats::gis;
 use crate::{Error, Result};
 
 pub const FORMAT_VERSION: u32 = 2;
@@ -15,7 +16,12 @@ pub const GAUGES: &str = "gauges.csv";
 pub const GAUGE_COLUMNS: [&str; 4] = ["eta", "h", "hu", "hv"];
 pub const CASE: &str = "case.toml";
 pub const SUMMARY: &str = "summary.json";
-pub const MAPS: [&str; 4] = ["max_depth.tif", "max_level.tif", "max_speed.tif", "arrival.tif"];
+pub const MAPS: [&str; 4] = ["max_depth", "max_level", "max_speed", "arrival"];
+/// Of the files of each map: the raster, then any beside it.
+pub const MAP_ENDINGS: &[&str] = if gis::IS_BUILT_IN { &["tif"] } else { &["asc", "prj"] };
+
+/// The dataset of `solution.h5` with the corners of the mesh as given.
+pub const GIVEN: &str = "given";
 
 /// The path of a snapshot's dataset in `solution.h5`.
 pub fn snapshot_dataset(snapshot: usize, name: &str) -> String {

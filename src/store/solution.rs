@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 use super::disk::{self, cannot_write};
 use super::drawing::water_over;
-use super::layout::{self, FORMAT_VERSION, SOLUTION, XDMF, damaged, snapshot_dataset};
+use super::layout::{self, FORMAT_VERSION, GIVEN, SOLUTION, XDMF, damaged, snapshot_dataset};
+use super::setting;
 use super::shared_file::{self, SharedFile, add, extent, set_attribute};
 use super::slabs::Slabs;
 use super::stored::Stored;
@@ -112,18 +113,24 @@ impl<'a> Solution<'a> {
         let terrain = TerrainGrid::of(self.comm, &case.problem, solver);
         self.comm.on_root(|| {
             let holes = slots as u64 * snapshot_bytes(self.shape, self.elements);
-            let cells =
-                8 * (self.elements * nodes) as u64 + terrain.as_ref().map_or(0, TerrainGrid::bytes);
+            let cells = 8 * (self.elements * (nodes + 2 * self.shape.corners())) as u64
+                + terrain.as_ref().map_or(0, TerrainGrid::bytes);
             let structure = slots as u64 * SLOT_STRUCTURE_BYTES;
             shared_file::create_draft(&self.path, structure, holes + cells, |file| {
                 terrain.iter().try_for_each(|terrain| terrain.lay_out(file))?;
-                self.lay_out(file, slots, case.epsg, solver)
+                self.lay_out(file, slots, case, solver)
             })?;
             (0..self.times.len()).try_for_each(|slot| self.copy_slot(slot, &draft))
         })?;
-        let rows = Slabs::new(self.comm, solver.ids(), self.elements).range();
+        let (slabs, count) =
+            (Slabs::new(self.comm, solver.ids(), self.elements), self.shape.corners());
+        let given = slabs.collect(2 * count, |element, row| {
+            row.extend(solver.given_corners(element)[..count].as_flattened())
+        });
+        let rows = slabs.range();
         let cells: Vec<i64> = (rows.start * nodes..rows.end * nodes).map(|n| n as i64).collect();
         SharedFile::fill(self.comm, &draft, |file| {
+            file.write(GIVEN, rows.clone(), &given)?;
             file.write("cells", rows, &cells)?;
             terrain.iter().try_for_each(|terrain| terrain.write(self.comm, file, &case.problem.bed))
         })
@@ -133,13 +140,13 @@ impl<'a> Solution<'a> {
         &self,
         file: &hdf5::File,
         slots: usize,
-        epsg: Option<u16>,
+        case: &Case,
         solver: &Solver,
     ) -> hdf5::Result<()> {
         set_attribute(file, "dimension", self.shape.dimension as u64)?;
         set_attribute(file, "degree", self.shape.degree as u64)?;
         set_attribute(file, "elements", self.elements as u64)?;
-        set_attribute(file, "epsg", epsg.unwrap_or(0).into())?;
+        setting::write(file, case.crs.as_ref(), case.start)?;
         file.new_attr::<f64>().shape(2).create("origin")?.write_raw(&solver.origin())?;
         let periods = solver.periods();
         add::<f64>(file, "periods", &[periods.len(), 2])?.write_raw(periods.as_flattened())?;
@@ -147,6 +154,7 @@ impl<'a> Solution<'a> {
         times.resize(slots, f64::NAN);
         add::<f64>(file, "time", &[slots])?.write_raw(&times)?;
         add::<i64>(file, "cells", &[self.elements, display_nodes(self.shape).len()])?;
+        add::<f64>(file, GIVEN, &[self.elements, self.shape.corners(), 2])?;
         for slot in 0..slots {
             for (name, shape) in datasets(self.shape, self.elements) {
                 add::<f64>(file, &snapshot_dataset(slot, name), &shape)?;

@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::drawing::Drawing;
-use super::layout::{self, SOLUTION, damaged, snapshot_dataset};
-use super::terrain;
+use super::layout::{self, GIVEN, SOLUTION, damaged, snapshot_dataset};
+use super::{setting, terrain};
 use crate::Result;
 use crate::element::{Polynomials, Shape, Shore, Water};
+use crate::formats::Crs;
+use crate::formats::dates::Instant;
 use crate::mesh::geometry::{minus, plus};
 
 /// The snapshots of a results folder.
@@ -22,7 +24,9 @@ pub struct Stored {
     pub origin: [f64; 2],
     /// The translations that take a periodic side to its partner.
     pub periods: Vec<[f64; 2]>,
-    pub epsg: Option<u16>,
+    pub crs: Option<Crs>,
+    /// The date at t = 0.
+    pub start: Option<Instant>,
     file: hdf5::File,
     path: PathBuf,
 }
@@ -71,7 +75,8 @@ impl Stored {
             elements: number("elements")?,
             origin: origin.try_into().map_err(|_| "its origin is not a point")?,
             periods: file.dataset("periods")?.read_raw::<f64>()?.as_chunks().0.to_vec(),
-            epsg: u16::try_from(number("epsg")?).ok().filter(|&code| code != 0),
+            crs: setting::read_crs(&file)?,
+            start: setting::read_start(&file)?,
             path: path.to_owned(),
             file,
         })
@@ -85,12 +90,10 @@ impl Stored {
 
     /// The snapshot at `times[index]`.
     pub fn snapshot(&self, index: usize) -> Result<Snapshot> {
-        let (count, modes) = (self.shape.corners(), self.shape.modes());
-        let corners = self.read(index, "corners", &[count, 2])?;
-        let corners = corners.as_chunks::<2>().0.chunks(count);
-        let coefficients = self.read(index, "coefficients", &[4, modes])?;
+        let modes = self.shape.modes();
+        let coefficients = self.read(&snapshot_dataset(index, "coefficients"), &[4, modes])?;
         let shores = if self.version > 1 {
-            self.read(index, "shore", &[Shore::NUMBERS])?
+            self.read(&snapshot_dataset(index, "shore"), &[Shore::NUMBERS])?
         } else {
             Vec::new()
         };
@@ -105,14 +108,30 @@ impl Stored {
         });
         Ok(Snapshot {
             time: self.times[index],
-            corners: corners.map(|corner| [corner[0], corner[1], corner[count - 1]]).collect(),
+            corners: self.corners(&snapshot_dataset(index, "corners"))?,
             polynomials: polynomials.collect(),
         })
     }
 
-    fn read(&self, index: usize, name: &str, row: &[usize]) -> Result<Vec<f64>> {
+    /// The corners of the mesh as it was given, before it was adapted. Version 1 does not have them.
+    pub fn given_corners(&self) -> Result<Option<Vec<[[f64; 2]; 3]>>> {
+        self.file.link_exists(GIVEN).then(|| self.corners(GIVEN)).transpose()
+    }
+
+    fn corners(&self, name: &str) -> Result<Vec<[[f64; 2]; 3]>> {
+        let count = self.shape.corners();
+        let numbers = self.read(name, &[count, 2])?;
+        Ok(numbers
+            .as_chunks::<2>()
+            .0
+            .chunks(count)
+            .map(|corner| [corner[0], corner[1], corner[count - 1]])
+            .collect())
+    }
+
+    fn read(&self, name: &str, row: &[usize]) -> Result<Vec<f64>> {
         let read = || -> hdf5::Result<Vec<f64>> {
-            let dataset = self.file.dataset(&snapshot_dataset(index, name))?;
+            let dataset = self.file.dataset(name)?;
             if dataset.shape() != [&[self.elements], row].concat() {
                 return Err(format!("{} has the wrong shape", dataset.name()).into());
             }

@@ -2,7 +2,7 @@
 
 use super::shared_file::{SharedFile, add};
 use crate::Result;
-use crate::field::{Field, Fill, Grid, Source};
+use crate::field::{Field, Grid, Source};
 use crate::formats::Raster;
 use crate::mesh::geometry::{Bounds, plus};
 use crate::parallel::Comm;
@@ -90,14 +90,7 @@ pub fn read(file: &hdf5::File) -> hdf5::Result<Option<(Field, f64)>> {
         return Err("its terrain is no grid".into());
     };
     let transform = [x - 0.5 * cell, cell, 0.0, y - 0.5 * cell, 0.0, cell];
-    let raster = Raster {
-        columns,
-        rows,
-        transform,
-        values: dataset.read_raw()?,
-        declares_degrees: false,
-        epsg: None,
-    };
-    let source = Source::Grid(Grid::new(raster, None, Fill::Nothing));
+    let raster = Raster { columns, rows, transform, values: dataset.read_raw()? };
+    let source = Source::Grid(Grid::of(raster).map_err(|_| "its terrain has no place")?);
     Ok(Some((Field::new(source, DATASET, String::new()), cell)))
 }

@@ -25,31 +25,32 @@ pub struct Floods {
 impl Floods {
     /// Nothing if the run wrote no maps.
     pub fn read(folder: &Path) -> Result<Option<Self>> {
-        let [depth_file, ..] = MAPS;
-        if !folder.join(depth_file).exists() {
+        let path = |map: &str, ending: &str| folder.join(map).with_extension(ending);
+        let Some(ending) = ["tif", "asc"].into_iter().find(|ending| path(MAPS[0], ending).exists())
+        else {
             return Ok(None);
-        }
-        let (grid, depths) = read_thinned(&folder.join(depth_file))?;
+        };
+        let (grid, depths) = read_thinned(&path(MAPS[0], ending))?;
         let film = film(depths.iter().copied());
-        let pack = |file: &'static str| {
-            let (_, values) = read_thinned(&folder.join(file))?;
+        let pack = |map: &'static str| {
+            let (_, values) = read_thinned(&path(map, ending))?;
             if values.len() != depths.len() {
-                return Err(damaged(&folder.join(file), format!("{depth_file} has another size")));
+                return Err(damaged(&path(map, ending), "the map of depth has another size"));
             }
             let if_wet = |(&value, &depth)| if depth > film / 4.0 { value } else { f64::NAN };
             let values: Vec<f64> = values.iter().zip(&depths).map(if_wet).collect();
-            Ok((file.trim_end_matches(".tif"), Packed::relief(&values, grid.columns)))
+            Ok((map, Packed::relief(&values, grid.columns)))
         };
         Ok(Some(Self { grid, film, maps: MAPS.into_iter().map(pack).collect::<Result<_>>()? }))
     }
 }
 
 fn read_thinned(path: &Path) -> Result<(Grid, Vec<f64>)> {
-    let Surface::Grid(Raster { columns, rows, transform, values, .. }) =
-        formats::read_surface(path)?
-    else {
+    let (Surface::Grid(file), _) = formats::read_surface(path, None)? else {
         return Err(damaged(path, "it is not a grid"));
     };
+    let Raster { columns, rows, transform, values } =
+        file.whole().map_err(|error| error.at(path.display()))?;
     let [west, width, _, north, _, height] = transform;
     let bounds = Bounds::around([
         [west, north],

@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::Result;
 use crate::case::Case;
 use crate::formats;
+use crate::physics::DRY_DEPTH;
 use crate::store::layout::{GAUGE_COLUMNS, GAUGES};
 
 /// For all gauges together, so that a page with hundreds of them stays small.
@@ -45,6 +46,13 @@ pub fn read(folder: &Path, case: Option<&Case>) -> Result<Vec<Gauge>> {
             most,
         )
     };
+    let speed = |first: usize| {
+        let speed = |row: &Vec<f64>| {
+            let [h, hu, hv] = [1, 2, 3].map(|offset| row[first + offset]);
+            [row[0], if h <= DRY_DEPTH { 0.0 } else { hu.hypot(hv) / h }]
+        };
+        Series::thinned(&table.rows.iter().map(speed).collect::<Vec<_>>(), most)
+    };
     let during = table.rows[0][0]..=table.rows[table.rows.len() - 1][0];
     let measured = |points: &Vec<[f64; 2]>| {
         let points = points.iter().copied().filter(|[time, _]| during.contains(time));
@@ -56,7 +64,11 @@ pub fn read(folder: &Path, case: Option<&Case>) -> Result<Vec<Gauge>> {
         Gauge {
             name: given.map_or(heading, |given| &given.name).to_owned(),
             at: given.map(|given| given.at),
-            records: GAUGE_COLUMNS.into_iter().zip((first..).map(record)).collect(),
+            records: GAUGE_COLUMNS
+                .into_iter()
+                .zip((first..).map(record))
+                .chain([("speed", speed(first))])
+                .collect(),
             measured: given.and_then(|given| given.measured.as_ref()).map(measured),
         }
     };

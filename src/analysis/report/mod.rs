@@ -38,6 +38,8 @@ pub struct Report {
     degree: usize,
     elements: usize,
     snapshots: usize,
+    /// The date at t = 0: seconds since 1970, and the offset from UTC that dates are shown with.
+    start: Option<(f64, i32)>,
     /// What is left out, and why.
     pub notes: Vec<String>,
     summary: Option<Summary>,
@@ -80,6 +82,7 @@ impl Report {
             degree: stored.shape.degree,
             elements: stored.elements,
             snapshots: stored.times.len(),
+            start: stored.start.map(|start| (start.unix, start.offset)),
             gauges: gauges.unwrap_or_default(),
             short_steps: ShortSteps::new(&stored, gravity)?,
             notes,

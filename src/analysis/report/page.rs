@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 
-const SCRIPTS: [&str; 16] = [
+const SCRIPTS: [&str; 17] = [
     include_str!("page/dom.js"),
     include_str!("page/numbers.js"),
+    include_str!("page/dates.js"),
     include_str!("page/unpack.js"),
     include_str!("page/colours.js"),
     include_str!("page/paint.js"),

@@ -6,7 +6,7 @@ mod version4;
 
 use std::collections::HashMap;
 
-use super::mesh_file::{Builder, MeshFile, Tag};
+use super::mesh_file::{Bed, Builder, MeshFile, Tag};
 use super::scanner::Scanner;
 use super::text::quote;
 use crate::error::{Error, Result};
@@ -21,6 +21,16 @@ pub fn recognises(text: &str) -> bool {
     words.any(|word| {
         ["$MeshFormat", "$Nodes", "$NOD"].iter().any(|known| word.eq_ignore_ascii_case(known))
     })
+}
+
+/// Whether this is a `.geo` file, which says what to mesh.
+pub fn is_script(text: &str) -> bool {
+    let commands = ["Point(", "Point (", "SetFactory(", "Rectangle(", "Merge \""];
+    !recognises(text)
+        && text
+            .lines()
+            .take(HEAD_WORDS)
+            .any(|line| commands.iter().any(|command| line.trim_start().starts_with(command)))
 }
 
 /// Takes a binary file, or a text file that is decoded already.
@@ -41,7 +51,13 @@ pub fn parse(bytes: &[u8], file: &str) -> Result<MeshFile> {
         tag.name = tag.number.and_then(|number| reader.curve_names.remove(&number));
     }
     // Gmsh always writes z, so zeros do not mean a bed.
-    mesh.elevation.take_if(|heights| heights.iter().all(|&z| z == 0.0));
+    mesh.bed.take_if(|bed| Bed::is_zero(bed));
+    let is_flat =
+        |axis: usize| mesh.vertices.iter().all(|vertex| vertex[axis] == mesh.vertices[0][axis]);
+    if mesh.bed.is_some() && (is_flat(0) || is_flat(1)) {
+        return Err(Error::input("the mesh lies in a vertical plane")
+            .mend("draw the plan view in x and y; z is the bed"));
+    }
     Ok(mesh)
 }
 
@@ -74,24 +90,33 @@ impl ElementType {
             1 => (2, 2),
             8 => (2, 3),
             26..=28 => (2, code as usize - 22),
+            62..=66 => (2, code as usize - 55),
             2 => (3, 3),
             9 => (3, 6),
             20..=25 => (3, [9, 10, 12, 15, 15, 21][code as usize - 20]),
+            42..=46 => (3, [28, 36, 45, 55, 66][code as usize - 42]),
+            52..=56 => (3, 3 * (code as usize - 46)),
             3 => (4, 4),
             16 => (4, 8),
             10 => (4, 9),
             36..=41 => (4, [16, 25, 36, 12, 16, 20][code as usize - 36]),
-            4..=7 | 11..=14 | 17..=19 | 29..=33 | 92 | 93 => {
+            47..=51 => (4, (code as usize - 40).pow(2)),
+            57..=61 => (4, 4 * (code as usize - 51)),
+            4..=7 | 11..=14 | 17..=19 | 29..=33 | 71..=75 | 79..=83 | 90..=132 | 137 => {
                 return Err(Error::input("this is a 3D mesh: it has volume elements")
                     .mend("mesh the plan view alone, with `gmsh -2`"));
             }
             _ => {
                 return Err(Error::input(format!("element type {code} is not supported"))
-                    .mend("use triangles or quadrilaterals of order 5 or lower"));
+                    .mend("use triangles or quadrilaterals of order 10 or lower"));
             }
         };
         Ok(Self { corners, nodes })
     }
+}
+
+fn unread_format(version: f64) -> Error {
+    Error::input(format!("Gmsh format {version:.1} is not read, only 2.2 and 4.1")).mend(SAVE_AGAIN)
 }
 
 impl Reader<'_> {
@@ -106,7 +131,8 @@ impl Reader<'_> {
             match (section.as_str(), version) {
                 ("meshformat", _) => version = Some(self.format()?),
                 ("physicalnames", _) => self.names()?,
-                ("nodes", Some(2)) => version2::nodes(self)?,
+                ("nodes", Some(2)) => version2::nodes(self, false)?,
+                ("parametricnodes", Some(2)) => version2::nodes(self, true)?,
                 ("elements", Some(2)) => version2::elements(self)?,
                 ("periodic", Some(2)) => version2::periodic(self)?,
                 ("entities", Some(4)) => version4::entities(self)?,
@@ -117,7 +143,8 @@ impl Reader<'_> {
                     return Err(Error::input("the mesh is partitioned")
                         .mend("save it whole: a run partitions it"));
                 }
-                ("nod" | "nodes", None) => {
+                ("nod", None) => return Err(unread_format(1.0)),
+                ("nodes", None) => {
                     return Err(Error::input("`$MeshFormat` is missing").mend(SAVE_AGAIN));
                 }
                 _ => {
@@ -145,10 +172,7 @@ impl Reader<'_> {
         let scanner = &mut self.stream.scanner;
         let version = scanner.real("the format's version")?;
         if !(2.0..3.0).contains(&version) && version != 4.1 {
-            return Err(Error::input(format!(
-                "Gmsh format {version} is not read, only 2.2 and 4.1"
-            ))
-            .mend(SAVE_AGAIN));
+            return Err(unread_format(version));
         }
         let binary = scanner.whole::<u8>("0 for text or 1 for binary")? == 1;
         let width = scanner.parse("a data size of 4 or 8", |word| {

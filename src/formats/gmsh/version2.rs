@@ -9,10 +9,16 @@ fn count(reader: &mut Reader, things: &str) -> Result<usize> {
     scanner.promise(count, 4, things)
 }
 
-pub fn nodes(reader: &mut Reader) -> Result<()> {
+/// A parametric node also has its entity, and its place along a curve or on a surface.
+pub fn nodes(reader: &mut Reader, are_parametric: bool) -> Result<()> {
     for _ in 0..count(reader, "nodes")? {
         let label = reader.stream.size("a node's number")?;
         reader.mesh.node(label, reader.stream.point()?)?;
+        if are_parametric {
+            let dimension = reader.stream.int("a node's dimension")?;
+            reader.stream.int("a node's entity")?;
+            reader.stream.skip_reals(dimension.rem_euclid(3) as usize, "a node's parameter")?;
+        }
     }
     Ok(())
 }

@@ -28,7 +28,7 @@ pub fn parse(bytes: &[u8], file: &str, beside: Beside) -> Result<MeshFile> {
         boundary::tag(&text::decode(&bytes).map_err(|error| error.at(&file))?, &file, &mut mesh)?;
     }
     let mut mesh = mesh.finish()?;
-    mesh.elevation.take_if(|_| !has_bed);
+    mesh.bed.take_if(|_| !has_bed);
     Ok(mesh)
 }
 

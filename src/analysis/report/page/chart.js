@@ -13,7 +13,8 @@ function trace(xs, ys, x, y) {
 
 /**
  * A figure. Each series is { x, y, style }: its style is a class of style.css. One with a `name`
- * is listed beside the title, and one that is `filled` reaches down to the axis.
+ * is listed beside the title, and one that is `filled` reaches down to the axis. Without
+ * an `xLabel`, x is the time.
  */
 function chart({ title, xLabel, yLabel, series, xRange, yRange, width = 560, height = 260 }) {
   xRange = widen(xRange ?? extent(...series.map((each) => each.x)));
@@ -24,14 +25,15 @@ function chart({ title, xLabel, yLabel, series, xRange, yRange, width = 560, hei
   const [x, y] = [linear(xRange, [left, right]), linear(yRange, [bottom, top])];
   const text = (label, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, label);
   const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": title });
-  for (const { value, label } of ticks(xRange, width / 95)) {
+  const xAxis = xLabel ? { label: xLabel, ticks: ticks(xRange, width / 95) } : timeAxis(xRange, width / 80);
+  for (const { value, label } of xAxis.ticks) {
     picture.append(svg("path", { class: "grid", d: `M${x(value)} ${top}V${bottom}` }), text(label, { x: x(value), y: bottom + 16 }));
   }
   for (const { value, label } of yTicks) {
     picture.append(svg("path", { class: "grid", d: `M${left} ${y(value)}H${right}` }));
     picture.append(text(label, { x: left - 6, y: y(value) + 4, "text-anchor": "end" }));
   }
-  picture.append(text(xLabel, { x: (left + right) / 2, y: height - 6 }));
+  picture.append(text(xAxis.label, { x: (left + right) / 2, y: height - 6 }));
   picture.append(text(yLabel, { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` }));
   // A nested picture clips what it holds.
   const frame = { x: left, y: top, width: right - left, height: bottom - top };

@@ -21,7 +21,7 @@ function historyCharts({ history, volume }, dimension, snapshotTimes) {
   const plot = (title, yLabel, moments, value, from = []) => {
     const series = [{ x: moments.map((moment) => moment.time), y: moments.map(value), style: "computed" }];
     const yRange = widen(extent(series[0].y, from), 0.06);
-    return chart({ title, xLabel: "time (s)", yLabel, series, yRange, width: 380, height: 210 });
+    return chart({ title, yLabel, series, yRange, width: 380, height: 210 });
   };
   // A step that lands on a snapshot is cut short for that reason alone.
   const fullSteps = history.filter((moment) => !snapshotTimes.includes(moment.time));

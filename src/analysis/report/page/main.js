@@ -19,6 +19,7 @@ function showNote(text) {
 
 async function showReport(report) {
   const { plan, profiles, floods, gauges, summary, dimension } = report;
+  calendar = report.start;
   showHeader(report);
   [summary?.failure, ...report.notes].filter(Boolean).forEach(showNote);
   if (profiles) await showProfiles(profiles);

@@ -46,5 +46,3 @@ class Player {
     this.refresh();
   }
 }
-
-const timeLabel = (time) => `t = ${format(time, 5)} s`;

@@ -1,0 +1,221 @@
+//! A grid in a NetCDF file, placed by the values of its axes.
+//!
+//! It is read as an array. As a raster, GDAL would trust the `actual_range` that a cropped file
+//! keeps from the whole globe.
+
+use std::path::Path;
+
+use gdal::GdalOpenFlags;
+use gdal::cpl::CslStringList;
+use gdal::raster::{GdalDataType, Group, MDArray};
+
+use super::rasters::check_length;
+use super::{Scope, systems, unreadable};
+use crate::error::{Error, Result};
+use crate::formats::crs::{Crs, Declared};
+use crate::formats::raster::{RasterFile, Window, room_for, unless_void};
+use crate::formats::text::{self, quote};
+use crate::formats::units;
+
+/// What NetCDF leaves in real cells that were never written.
+const DEFAULT_FILL: f64 = 9.969_209_968_386_869e36;
+const REGRID: &str = "put it on an even grid, with `gdalwarp` or `cdo remapbil`";
+
+/// A survey in the BAG format is HDF5 too.
+pub fn recognises(path: &Path) -> bool {
+    let head = text::head(path);
+    let is_bag = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("bag"));
+    head.starts_with(b"CDF") || head.starts_with(b"\x89HDF") && !is_bag
+}
+
+pub fn open(path: &Path, variable: Option<&str>) -> Result<(RasterFile, Declared)> {
+    let dataset = super::open(path, GdalOpenFlags::GDAL_OF_MULTIDIM_RASTER, &["netCDF"])?;
+    let root = dataset.root_group().map_err(unreadable)?;
+    let name = pick(&root, variable)?;
+    let array = array_in(&root, &name)?;
+    let dimensions: Vec<_> = array
+        .dimensions()
+        .map_err(unreadable)?
+        .iter()
+        .map(|along| (along.name(), along.size()))
+        .collect();
+    if let Some((along, count)) = dimensions.iter().rev().skip(2).find(|dimension| dimension.1 != 1)
+    {
+        return Err(Error::input(format!(
+            "{} has {count} layers along {}",
+            quote(&name),
+            quote(along)
+        ))
+        .mend("keep one, with `ncks -d` or `gdal_translate -b`"));
+    }
+    let [outer, inner] =
+        [2, 1].map(|from_end| Axis::read(&root, &dimensions[dimensions.len() - from_end]));
+    let (outer, inner) = (outer?, inner?);
+    let is_transposed = outer.is_x || inner.is_y;
+    let [x, y] = if is_transposed { [&outer, &inner] } else { [&inner, &outer] };
+
+    let mut declared =
+        array.spatial_reference().map_or(Ok(Declared::default()), systems::declared)?;
+    if declared.crs.is_none() && x.is_in_degrees {
+        declared.crs = Some(Crs::wgs_84());
+    }
+    declared.describe_values(&name, Some(array.unit()));
+    if let Some(direction) = attribute(&array, "positive") {
+        declared.are_depths = direction.eq_ignore_ascii_case("down");
+    }
+    // Axes in kilometres go with a system in metres, or with none.
+    let [east, north] = [x, y].map(|axis| {
+        if axis.unit == Some(1000.0) || declared.crs.is_none() {
+            axis.unit.unwrap_or(1.0)
+        } else {
+            1.0
+        }
+    });
+    let [dx, dy] = [x.step * east, y.step * north];
+    // The columns and rows are the array's own, whichever of them runs east.
+    let [west, south] = [x.first * east - 0.5 * dx, y.first * north - 0.5 * dy];
+    let transform = if is_transposed {
+        [west, 0.0, dx, south, dy, 0.0]
+    } else {
+        [west, dx, 0.0, south, 0.0, dy]
+    };
+    let size = [inner.count, outer.count];
+    if text::head(path).starts_with(b"CDF") {
+        let kind =
+            GdalDataType::try_from(array.datatype().numeric_datatype()).map_err(unreadable)?;
+        check_length(path, size, kind.bytes().into())?;
+    }
+    drop(array);
+    drop(root);
+    let read = move |window: &Window, values: &mut [f64]| {
+        let _scope = Scope::enter();
+        read_window(&array_in(&dataset.root_group().map_err(unreadable)?, &name)?, window, values)
+    };
+    Ok((RasterFile::new(size, transform, read)?, declared))
+}
+
+fn array_in<'a>(group: &'a Group, name: &str) -> Result<MDArray<'a>> {
+    group.open_md_array(name, CslStringList::new()).map_err(unreadable)
+}
+
+fn attribute(array: &MDArray, name: &str) -> Option<String> {
+    array.attribute(name).ok().map(|value| value.read_as_string())
+}
+
+fn pick(root: &Group, variable: Option<&str>) -> Result<String> {
+    let is_grid = |name: &String| {
+        let is_bounds = name.ends_with("_bnds") || name.ends_with("_bounds");
+        !is_bounds
+            && array_in(root, name).is_ok_and(|array| {
+                array.num_dimensions() >= 2 && array.datatype().class().is_numeric()
+            })
+    };
+    let grids: Vec<String> =
+        root.array_names(CslStringList::new()).into_iter().filter(is_grid).collect();
+    let list = grids.iter().take(30).map(|name| quote(name)).collect::<Vec<_>>().join(", ");
+    match (variable, &grids[..]) {
+        (_, []) => Err(Error::input("the file has no variable of two dimensions")
+            .mend("give a NetCDF file of a grid")),
+        (None, [only]) => Ok(only.clone()),
+        (Some(name), _) if grids.iter().any(|grid| grid == name) => Ok(name.to_owned()),
+        _ => Err(Error::input(variable.map_or("the file has several grids".into(), |name| {
+            format!("the file has no grid {}", quote(name))
+        }))
+        .mend(format!("set `variable` beside `file`, to one of {list}"))),
+    }
+}
+
+/// The evenly spaced centres of the cells along a dimension.
+struct Axis {
+    first: f64,
+    step: f64,
+    count: usize,
+    /// In metres, if it states a length.
+    unit: Option<f64>,
+    is_x: bool,
+    is_y: bool,
+    is_in_degrees: bool,
+}
+
+impl Axis {
+    fn read(root: &Group, &(ref name, count): &(String, usize)) -> Result<Self> {
+        let is_along = |array: &MDArray| {
+            array.dimensions().is_ok_and(|all| all.len() == 1 && all[0].name() == *name)
+        };
+        // Its variable need not have the dimension's name.
+        let names = [name.clone()].into_iter().chain(root.array_names(CslStringList::new()));
+        let mut arrays = names.filter_map(|name| {
+            Some((array_in(root, &name).ok().filter(is_along)?, name.to_lowercase()))
+        });
+        let (array, own_name) = arrays.next().ok_or_else(|| {
+            Error::input(format!("the dimension {} has no coordinates of its own", quote(name)))
+                .mend(REGRID)
+        })?;
+        room_for(count as u64, 1)?;
+        let (scale, offset) = packing(&array);
+        let stored = array.read_as::<f64>(vec![0], vec![count]).map_err(unreadable)?;
+        let values: Vec<f64> = stored.iter().map(|value| value * scale + offset).collect();
+        let [first, last] =
+            [values.first(), values.last()].map(|end| end.copied().unwrap_or(f64::NAN));
+        let step = (last - first) / (count as f64 - 1.0);
+        // Axes are often stored in single precision.
+        let slack = 0.01 * step.abs() + 2.0 * f64::from(f32::EPSILON) * first.abs().max(last.abs());
+        if !(0..)
+            .zip(&values)
+            .all(|(index, value)| (first + f64::from(index) * step - value).abs() <= slack)
+        {
+            return Err(Error::input(format!(
+                "the values of {} are not evenly spaced",
+                quote(name)
+            ))
+            .mend(REGRID));
+        }
+        let (unit, axis) =
+            (array.unit().to_lowercase(), attribute(&array, "axis").unwrap_or_default());
+        let is = |letter: &str, short: &str, heading: &str| {
+            own_name == letter
+                || own_name.starts_with(short)
+                || own_name.starts_with(heading)
+                || unit.ends_with(heading)
+                || axis.eq_ignore_ascii_case(letter)
+        };
+        Ok(Self {
+            first,
+            step,
+            count,
+            unit: units::parse(&unit)
+                .filter(|unit| unit.dimension == units::LENGTH)
+                .map(|unit| unit.factor),
+            is_x: is("x", "lon", "east"),
+            is_y: is("y", "lat", "north"),
+            is_in_degrees: unit.starts_with("deg")
+                || unit.is_empty() && own_name.starts_with("lon"),
+        })
+    }
+}
+
+fn numbers(array: &MDArray, name: &str) -> Vec<f64> {
+    let numeric = array.attribute(name).ok().filter(|value| value.datatype().class().is_numeric());
+    numeric.map(|value| value.read_as_f64_array()).unwrap_or_default()
+}
+
+/// The scale and the offset.
+fn packing(array: &MDArray) -> (f64, f64) {
+    let number = |name: &str| numbers(array, name).first().copied();
+    (number("scale_factor").unwrap_or(1.0), number("add_offset").unwrap_or(0.0))
+}
+
+fn read_window(array: &MDArray, [columns, rows]: &Window, values: &mut [f64]) -> Result<()> {
+    let layers = array.num_dimensions() - 2;
+    let first = [vec![0; layers], vec![rows.start as u64, columns.start as u64]].concat();
+    let counts = [vec![1; layers], vec![rows.len(), columns.len()]].concat();
+    array.read_into_slice(values, first, counts).map_err(unreadable)?;
+    let marks = [numbers(array, "_FillValue"), numbers(array, "missing_value"), vec![DEFAULT_FILL]]
+        .concat();
+    let (scale, offset) = packing(array);
+    for value in values {
+        *value =
+            marks.iter().fold(*value, |value, &mark| unless_void(value, mark)) * scale + offset;
+    }
+    Ok(())
+}
