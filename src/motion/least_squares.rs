@@ -1,5 +1,6 @@
 //! Hessians at the nodes, from the quadratic that fits each node's neighbours best: Zhang and
-//! Naga's recovery. A node whose neighbours fix no quadratic takes the mean of their Hessians.
+//! Naga's recovery. A node on the rim, or one whose neighbours fix no quadratic, takes the mean of
+//! their Hessians.
 
 use super::assembly::Assembly;
 use crate::domain::{MovingMesh, Slot};
@@ -7,6 +8,10 @@ use crate::simd::Vec2;
 
 /// A term is not fixed if the earlier ones explain all but this part of its square.
 const SINGULAR: f64 = 1e-4;
+
+/// A fit from one side takes a wave along the rim for curvature across it, and the nodes would
+/// collapse onto the rim. With this weight it counts only where there is no other.
+const ONE_SIDED: f64 = 1e-9;
 
 /// Of both fields, at the live nodes. Collective.
 pub fn hessians(
@@ -16,22 +21,28 @@ pub fn hessians(
     hessians: &mut [[f64; 6]],
 ) {
     assembly.halo.exchange(values);
-    // The last number is 1 where there is a fit.
+    // Each fit times its weight, and that weight.
     let mut fits = assembly.node_table::<7>();
     for node in assembly.live.iter().map(|&node| node as usize) {
         let points = neighbours(mesh, assembly, values, node);
         let fit = if mesh.dimension() == 1 { parabola(points) } else { quadric(points) };
-        fits[node] = fit.map_or([0.0; 7], |[[a, b, c], [d, e, f]]| [a, b, c, d, e, f, 1.0]);
+        // A closed patch has as many neighbours as elements. The ring has the node itself too.
+        let is_on_rim =
+            mesh.subdomain.rings.of(node).len() > mesh.subdomain.patches.of(node).len() + 1;
+        let weight = if is_on_rim { ONE_SIDED } else { 1.0 };
+        fits[node] = fit.map_or([0.0; 7], |[[a, b, c], [d, e, f]]| {
+            [a, b, c, d, e, f, 1.0].map(|entry| weight * entry)
+        });
     }
     assembly.halo.exchange(&mut fits);
     for node in assembly.live.iter().map(|&node| node as usize) {
         let mut sum = fits[node];
-        if sum[6] == 0.0 {
+        if sum[6] < 1.0 {
             for &other in mesh.subdomain.rings.of(node) {
                 sum.iter_mut().zip(fits[other as usize]).for_each(|(sum, fit)| *sum += fit);
             }
         }
-        hessians[node] = std::array::from_fn(|entry| sum[entry] / sum[6].max(1.0));
+        hessians[node] = std::array::from_fn(|entry| sum[entry] / sum[6].max(ONE_SIDED));
     }
 }
 
