@@ -7,10 +7,11 @@ ARG BUILD_IMAGE=${BASE_IMAGE}
 
 # All but the program. It comes first so that `--target runtime` compiles nothing.
 FROM ${BASE_IMAGE} AS runtime
-# The name of HDF5's package changes with the release, hence the pattern.
+# The names of the libraries' packages change with the release, hence the patterns.
 RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends \
-        openmpi-bin '?name(^libhdf5-openmpi-[0-9]) !?virtual' openssh-client openssh-server \
+        openmpi-bin '?name(^libhdf5-openmpi-[0-9]) !?virtual' '?name(^libgdal[0-9]) !?virtual' \
+        openssh-client openssh-server \
     && rm -rf /var/lib/apt/lists/* /etc/ssh/ssh_host_* \
     && useradd --create-home --shell /bin/bash shoal \
     && install --directory --owner shoal --group shoal --mode 700 /home/shoal/.ssh \

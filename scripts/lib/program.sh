@@ -10,7 +10,12 @@ build() {
         local target=${CARGO_TARGET_DIR:-$root/target}
         shoalmesh=$(realpath --canonicalize-missing "$target/release/shoalmesh")
         [[ -x $shoalmesh ]] || say "Building shoalmesh: the first time takes some minutes"
-        cargo build --release --locked --manifest-path "$root/Cargo.toml" --target-dir "$target"
+        local features=()
+        if [[ -z ${GDAL_HOME:-} ]] && ! pkg-config --exists gdal; then
+            say "GDAL was not found, so GIS formats and coordinate systems are left out"
+            features=(--no-default-features)
+        fi
+        cargo build --release --locked --manifest-path "$root/Cargo.toml" --target-dir "$target" "${features[@]}"
     fi
 }
 

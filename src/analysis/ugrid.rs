@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
 
-use netcdf3::{DataSet, FileWriter, InvalidDataSet, Version};
+use netcdf3::{DataSet, FileWriter, InvalidDataSet, NC_FILL_F64, Version};
 
 use super::means;
 use super::solution::Solution;
@@ -67,7 +67,7 @@ pub fn write(stored: &Stored, given: &[[Point; 3]], path: &Path) -> Result<()> {
         let means = means::over(&Solution::of(stored, index, drawing.clone())?, given);
         for (name, .., value) in VARIABLES {
             let values: Vec<f64> =
-                means.iter().map(|water| water.as_ref().map_or(f64::NAN, value)).collect();
+                means.iter().map(|water| water.as_ref().map_or(NC_FILL_F64, value)).collect();
             writer.write_record_f64(name, index, &values).map_err(|cause| failed(&cause))?;
         }
     }
@@ -152,7 +152,7 @@ fn lay_out(
     describe(&mut set, "time", &[("standard_name", "time"), ("units", &unit)])?;
     for (name, long_name, unit, _) in VARIABLES {
         set.add_var_f64(name, &["time", &elements])?;
-        set.add_var_attr_f64(name, "_FillValue", vec![f64::NAN])?;
+        set.add_var_attr_f64(name, "_FillValue", vec![NC_FILL_F64])?;
         describe(
             &mut set,
             name,

@@ -344,14 +344,14 @@ pub enum Mode {
 pub struct Time {
     /// In seconds.
     pub end: f64,
-    /// The date at t = 0, such as "2024-05-06 12:00". It is in UTC unless it gives an offset.
-    pub start: Option<String>,
     /// Stops there, as a finished run.
     pub max_steps: Option<u64>,
     /// Seconds on the clock, after which the run writes a checkpoint and stops.
     pub wall_limit: Option<f64>,
     /// By default `local`, and with the paper's preset `global`.
     pub stepping: Option<Stepping>,
+    /// The date at t = 0, such as "2024-05-06 12:00". It is in UTC unless it gives an offset.
+    pub start: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]

@@ -1,5 +1,6 @@
 use super::*;
-use crate::formats::{Polygon, Raster};
+use crate::formats::{Polygon, Raster, RasterFile};
+use crate::mesh::geometry::Bounds;
 use approx::assert_abs_diff_eq;
 
 fn field(source: Source) -> Field {
@@ -17,9 +18,8 @@ fn turned_raster() -> (Field, impl Fn(f64, f64) -> Point) {
     let values = (0..200)
         .map(|cell| plane(point(f64::from(cell % 20) + 0.5, f64::from(cell / 20) + 0.5)))
         .collect();
-    let raster =
-        Raster { columns: 20, rows: 10, transform, values, declares_degrees: false, epsg: None };
-    (field(Source::Grid(Grid::new(raster, None, Fill::Nothing))), point)
+    let raster = Raster { columns: 20, rows: 10, transform, values };
+    (field(Source::Grid(Grid::of(raster).unwrap())), point)
 }
 
 /// The plane over the square from 0 to 10, with most points crowded into one corner.
@@ -129,10 +129,44 @@ fn neighbouring_points_get_the_bits_that_they_would_alone() {
 fn the_table_of_degrees_is_within_a_metre_over_a_sea() {
     let (zone, mut random) =
         (crate::formats::utm::Zone::containing(3.0, 55.0), fastrand::Rng::with_seed(7));
-    let degrees =
-        Degrees::new(zone, crate::mesh::geometry::Bounds { low: [-4.0, 51.0], high: [10.0, 60.0] });
+    let area = Bounds { low: [0.0, 5.65e6], high: [1e6, 6.65e6] };
+    let invert = |nodes: &mut [Point]| {
+        nodes.iter_mut().for_each(|node| *node = zone.inverse(*node));
+        Ok::<_, ()>(())
+    };
+    let degrees = Warp::new(area, invert).unwrap();
     for _ in 0..2000 {
-        let point = zone.forward([-6.0 + 18.0 * random.f64(), 50.0 + 11.0 * random.f64()]);
+        let point = area.low.map(|low| low + 1e6 * random.f64());
         assert_abs_diff_eq!(zone.forward(degrees.at(point))[..], point[..], epsilon = 1.0);
+        assert_abs_diff_eq!(degrees.source_of(degrees.at(point))[..], point[..], epsilon = 1e-3);
+    }
+}
+
+#[test]
+fn a_window_has_the_bits_of_the_whole_raster() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..300 {
+        let share = random.f64().powi(6);
+        let values = (0..40 * 30)
+            .map(|cell| if cell == 77 || random.f64() < share { random.f64() } else { f64::NAN })
+            .collect();
+        let transform = [500_000.3, 0.7, 0.1 * random.f64(), 4e6, 0.1 * random.f64(), -0.9];
+        let file =
+            RasterFile::in_memory(Raster { columns: 40, rows: 30, transform, values }).unwrap();
+        let low = [499_990.0 + 45.0 * random.f64(), 4e6 - 35.0 + 40.0 * random.f64()];
+        let reach = Bounds { low, high: low.map(|low| low + 5.0 * random.f64()) };
+        for fill in [Fill::Nothing, Fill::Value(3.0), Fill::Nearest] {
+            let [part, whole] = [Some(reach), None].map(|reach| {
+                Grid::read(&file, Setting { reach, ..Setting::default() }, fill, &mut |_| {})
+                    .unwrap()
+            });
+            reach.lattice(6).for_each(|point| {
+                assert_eq!(
+                    format!("{:?}", part.at(point)),
+                    format!("{:?}", whole.at(point)),
+                    "{fill:?}"
+                )
+            });
+        }
     }
 }

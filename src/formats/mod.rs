@@ -102,7 +102,11 @@ fn read_features<T>(
     }
     read(path, |bytes, file| {
         has_no_parts("layer", layer)?;
-        let mut declared = Declared::from_prj(&|extension| read_beside(path, extension))?;
+        // A shapefile of the same stem owns the `.prj`.
+        let is_own = !path.with_extension("shp").exists();
+        let mut declared = Declared::from_prj(&|extension| {
+            if is_own { read_beside(path, extension) } else { Ok(None) }
+        })?;
         Ok((
             from_table(&table::parse(&text::decode(bytes)?, file)?, file, &mut declared)?,
             declared,

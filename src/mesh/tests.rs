@@ -268,3 +268,42 @@ fn ragged_outlines_keep_their_area_or_are_refused() {
     }
     assert!(fill(vec![vec![[0.0; 2], [1.0, 0.0], [2.0, 0.0]]], |_| 0.3).is_err());
 }
+
+#[test]
+fn the_mesh_of_a_valid_area_covers_most_of_the_data_and_no_void() {
+    let mut random = fastrand::Rng::with_seed(6);
+    for round in 0..30 {
+        let (waves, holes) = ([0; 4].map(|_| 0.3 * random.f64()), [0.0, 0.002, 0.3][round % 3]);
+        let has_data = |x: f64, y: f64| {
+            (waves[0] * x + waves[1] * y).sin() + (waves[2] * x - waves[3] * y).cos() > -0.5
+        };
+        let value = |cell: u32| {
+            if has_data((cell % 50).into(), (cell / 50).into()) && random.f64() >= holes {
+                1.0
+            } else {
+                f64::NAN
+            }
+        };
+        let values: Vec<f64> = (0..50 * 40).map(value).collect();
+        let raster = crate::formats::Raster { columns: 50, rows: 40, transform: [0.0; 6], values };
+        let rings = valid_area::trace(&raster);
+        let polygons =
+            valid_area::polygons(&rings, &vec![6.0; rings.concat().len()], f64::INFINITY);
+        let mesh =
+            outline::fill(&polygons, &|_| Ok(6.0)).and_then(Triangles::connect).unwrap().mesh;
+        let mut area = 0.0;
+        for [a, b, c] in (0..mesh.elements.len()).map(|element| mesh.corners(element)) {
+            area += 0.5 * geometry::turn(a, b, c);
+            for _ in 0..20 {
+                let [x, y] =
+                    geometry::between(geometry::between(a, b, random.f64()), c, random.f64());
+                assert_eq!(raster.values[y as usize * 50 + x as usize], 1.0, "round {round}");
+            }
+        }
+        let cells = raster.values.iter().filter(|value| !value.is_nan()).count() as f64;
+        assert!(
+            area <= cells + 1e-6 && (holes > 0.1 || area > 0.85 * cells),
+            "round {round}: {area} of {cells}"
+        );
+    }
+}

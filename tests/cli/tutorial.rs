@@ -13,7 +13,9 @@ fn the_tutorial_leads_to_a_flood_map() {
     let sandbox = Sandbox::new("");
     sandbox.launch(&["sh", "-ec", &script, "sh", folder]).wait().expect(0);
 
-    for file in ["out/valley/report.html", "out/valley/max_depth.tif", "depth_240s.tif"] {
+    for file in
+        ["out/valley/report.html", "out/valley/max_depth.tif", "depth_240s.tif", "valley.nc"]
+    {
         assert!(sandbox.path(file).exists(), "{file}");
     }
     let peak = |out| sandbox.out(out).gauges().column("village.h").into_iter().fold(0.0, f64::max);

@@ -180,3 +180,19 @@ def test_snapshots_alone_still_make_a_report(visit, shore, tmp_path):
     page = visit(tmp_path / "report.html")
     assert page.locator(".note").count() == 2
     assert page.locator("#water canvas").count() == page.locator("#gauges figure").count() == 1
+
+
+def test_a_run_with_a_start_shows_dates_and_speeds(visit, tmp_path):
+    case = """
+    mesh = { x = [0, 40000], cells = 10 }
+    initial = { h = 2, u = -0.75 }
+    boundary.default = "periodic"
+    time = { start = "2024-05-06 22:00+02:00", end = 14400 }
+    output.gauges = [{ name = "pier", at = [9000] }]
+    """
+    page = visit(report(tmp_path, case))
+    expect(page.locator(".facts")).to_contain_text("2024-05-07 02:00:00 UTC+02:00")
+    gauges = page.locator("#gauges")
+    gauges.get_by_text("Speed", exact=True).click()
+    for label in ["23:00", "05-07", "01:00", "speed (m/s)", "0.75"]:
+        expect(gauges.locator("svg").first).to_contain_text(label)

@@ -9,9 +9,11 @@ import sys
 from pathlib import Path
 
 import h5py
+import netCDF4
 import numpy as np
 import pytest
 import pyvista
+import xugrid
 from vtkmodules.vtkCommonCore import reference
 
 ROOT = Path(__file__).parents[2]
@@ -145,3 +147,55 @@ def test_gdal_reads_the_flood_maps_in_place(bay):
         excess = peaks[:, 2] - np.max(values, axis=0)
         assert excess.min() == pytest.approx(0, abs=1e-6)
         assert 1e-3 < excess.max() < 0.1
+
+
+@pytest.mark.parametrize("setting", ["motion.mode=fixed", "motion.rest=false", "scheme.degree=0"])
+def test_xugrid_reads_the_export_on_the_mesh_as_given(tmp_path, setting):
+    settings = [setting, "mesh.crs=EPSG:32632", "time.start=2024-05-06 14:00+02:00"]
+    results = run(tmp_path, BAY, *(f"--set={each}" for each in settings))
+    output(PROGRAM, "export", results, "--out", tmp_path / "bay.nc")
+    data = xugrid.open_dataset(tmp_path / "bay.nc")
+    grid = data.ugrid.grid
+    assert (grid.n_face, grid.n_node) == (8 * 4 * 4, 9 * 5 + 8 * 4)
+    np.testing.assert_allclose(grid.area, 5 * 5 / 4)
+    assert str(data["time"].values[1]).startswith("2024-05-06T12:00:00.5")
+    assert grid.crs.to_epsg() == 32632
+    volume = json.loads((results / "summary.json").read_text())["volume"]["final"]
+    tolerance = 1e-4 if "rest" in setting else 1e-9
+    assert data["h"].values[-1] @ grid.area == pytest.approx(volume, rel=tolerance)
+    centres = sample_at(results, grid.centroids, 2)
+    for name, most in [("eta", 0.005), ("B", 0.005), ("hu", 0.02), ("hv", 0.02)]:
+        assert np.ptp(centres[name]) > 8 * most
+        np.testing.assert_allclose(data[name].values[-1], centres[name], atol=most)
+    np.testing.assert_allclose(data["u"] * data["h"], data["hu"])
+    assert "EPSG:32632" in output("gdalsrsinfo", "-o", "epsg", results / "max_depth.tif")
+
+
+def test_xugrid_reads_the_export_of_a_channel(tmp_path):
+    output(PROGRAM, "export", run(tmp_path, CHANNEL), "--out", tmp_path / "channel.nc")
+    data = xugrid.open_dataset(tmp_path / "channel.nc")
+    np.testing.assert_allclose(data.ugrid.grid.edge_length, 40 / 30)
+    assert list(data["time"].values) == [0, 0.5, 2]
+    assert data["eta"].values[0].argmax() in (8, 9)
+
+
+def test_netcdf_4_in_degrees_gives_the_same_bits_on_any_rank_count(tmp_path):
+    """GDAL reads it with a serial HDF5, in the process that writes with the parallel one."""
+    with netCDF4.Dataset(tmp_path / "sea.nc", "w") as file:
+        axes = {"lat": np.linspace(54.14, 54.16, 81), "lon": np.linspace(8.99, 9.01, 41)}
+        for name, values in axes.items():
+            file.createDimension(name, len(values))
+            file.createVariable(name, "f8", name)[:] = values
+        bed = file.createVariable("bed", "f8", tuple(axes), zlib=True)
+        bed.units = "ft"
+        bed[:] = 1000 * (axes["lon"] - 9) + 0 * axes["lat"][:, None]
+    settings = ["--set=mesh.crs=EPSG:32632", "--set=bed.elevation={file='sea.nc'}"]
+    together = run(tmp_path, BAY, *settings)
+    output(PROGRAM, "run", "dam.toml", "--out", "alone", *settings, cwd=tmp_path)
+    summaries = [
+        json.loads((out / "summary.json").read_text()) for out in (together, tmp_path / "alone")
+    ]
+    assert summaries[0]["digest"] == summaries[1]["digest"]
+    # A degree of longitude is 65,315 m of UTM on the zone's meridian at 54.148 N.
+    samples = sample(together, "--grid", "4x2")
+    np.testing.assert_allclose(samples["B"], 304.8 * (samples["x"] - 5e5) / 65315, rtol=1e-3)

@@ -1,7 +1,7 @@
 //! Cases that read meshes, terrain, polygons and series.
 
 use super::{Folder, LINE, PLANE};
-use crate::formats::{Raster, write_raster};
+
 use crate::mesh::Across;
 use crate::problem::Condition;
 use approx::assert_abs_diff_eq;
@@ -47,13 +47,14 @@ fn a_mesh_file_brings_its_names_and_its_bed() {
 }
 
 #[test]
+#[cfg(feature = "gdal")]
 fn degrees_are_projected_only_on_request() {
+    use crate::formats::{Crs, Raster, write_raster};
     let folder = Folder::with(&[("bay.msh", &gmsh([3.0, 0.0], 0.01))]);
     let values = vec![10.0, 20.0];
     let transform = [3.0, 0.005, 0.0, 0.01, 0.0, -0.01];
-    let raster =
-        Raster { columns: 2, rows: 1, transform, values, declares_degrees: true, epsg: Some(4326) };
-    write_raster(&folder.0.path().join("dem.tif"), &raster).unwrap();
+    let raster = Raster { columns: 2, rows: 1, transform, values };
+    write_raster(&folder.0.path().join("dem.tif"), &raster, Some(&Crs::wgs_84())).unwrap();
     let (terrain, gauge) =
         ("bed.elevation.file=dem.tif", "output.gauges=[{name=\"a\",at=[3.005,0]}]");
 
@@ -62,7 +63,7 @@ fn degrees_are_projected_only_on_request() {
     // On the equator and the zone's meridian, a degree east is the Earth's radius times 0.9996.
     let degree = 0.9996 * 6_378_137.0_f64.to_radians();
     let at = case.output.gauges[0].at;
-    assert_eq!(case.epsg, Some(32631));
+    assert_eq!(case.crs.as_ref().unwrap().epsg, Some(32631));
     assert_abs_diff_eq!(mesh.bounds().extent()[0], 0.01 * degree, epsilon = 1e-3);
     assert_abs_diff_eq!(at[0], 5e5 + 0.005 * degree, epsilon = 1e-3);
     assert_abs_diff_eq!(case.problem.bed.at(at, 0.0), 15.0, epsilon = 1e-6);

@@ -1,4 +1,9 @@
+#[cfg(feature = "gdal")]
+mod coordinates;
+mod doubts;
 mod files;
+#[cfg(feature = "gdal")]
+mod local;
 mod refusals;
 mod settings;
 
@@ -34,6 +39,23 @@ impl Folder {
     #[track_caller]
     fn build(&self, text: &str, overrides: &[&str]) -> (Case, Mesh) {
         self.try_build(text, overrides).unwrap_or_else(|error| panic!("{overrides:?}: {error}"))
+    }
+
+    fn warnings(&self, text: &str, overrides: &[&str]) -> String {
+        let (case, mesh) = self.build(text, overrides);
+        [case.warnings_on(&mesh), case.warnings].concat().join("\n")
+    }
+
+    /// Runs one of GDAL's programs in the folder.
+    #[cfg(feature = "gdal")]
+    fn gdal(&self, command: &str) {
+        let words: Vec<&str> = command.split(' ').collect();
+        let done = std::process::Command::new(words[0])
+            .args(&words[1..])
+            .current_dir(self.0.path())
+            .output()
+            .unwrap();
+        assert!(done.status.success(), "{command}: {}", String::from_utf8_lossy(&done.stderr));
     }
 
     /// The case must be refused as bad input, with a mend and all these words.

@@ -104,6 +104,7 @@ fn read<T>(
     let mut declared = match (system, layer.spatial_ref().filter(|_| !is_json)) {
         (Some(name), _) => systems::declared_by(&name)?,
         (None, Some(system)) => systems::declared(system)?,
+        (None, None) if is_json => Declared::default(),
         (None, None) => Declared::from_prj(&|extension| read_beside(path, extension))?,
     };
     // The standard has GeoJSON in degrees, but many files are in metres and do not say so.

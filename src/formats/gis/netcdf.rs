@@ -5,17 +5,17 @@
 
 use std::path::Path;
 
-use gdal::GdalOpenFlags;
 use gdal::cpl::CslStringList;
 use gdal::raster::{GdalDataType, Group, MDArray};
+use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 
 use super::rasters::check_length;
 use super::{Scope, systems, unreadable};
 use crate::error::{Error, Result};
-use crate::formats::crs::{Crs, Declared};
+use crate::formats::crs::{Axes, Crs, Declared};
 use crate::formats::raster::{RasterFile, Window, room_for, unless_void};
 use crate::formats::text::{self, quote};
-use crate::formats::units;
+use crate::formats::{read_beside, units};
 
 /// What NetCDF leaves in real cells that were never written.
 const DEFAULT_FILL: f64 = 9.969_209_968_386_869e36;
@@ -54,8 +54,7 @@ pub fn open(path: &Path, variable: Option<&str>) -> Result<(RasterFile, Declared
     let is_transposed = outer.is_x || inner.is_y;
     let [x, y] = if is_transposed { [&outer, &inner] } else { [&inner, &outer] };
 
-    let mut declared =
-        array.spatial_reference().map_or(Ok(Declared::default()), systems::declared)?;
+    let mut declared = system_of(path, &name, &array)?;
     if declared.crs.is_none() && x.is_in_degrees {
         declared.crs = Some(Crs::wgs_84());
     }
@@ -64,13 +63,8 @@ pub fn open(path: &Path, variable: Option<&str>) -> Result<(RasterFile, Declared
         declared.are_depths = direction.eq_ignore_ascii_case("down");
     }
     // Axes in kilometres go with a system in metres, or with none.
-    let [east, north] = [x, y].map(|axis| {
-        if axis.unit == Some(1000.0) || declared.crs.is_none() {
-            axis.unit.unwrap_or(1.0)
-        } else {
-            1.0
-        }
-    });
+    let is_metric = declared.crs.as_ref().is_none_or(|crs| crs.axes == Axes::Metres);
+    let [east, north] = [x, y].map(|axis| axis.unit.filter(|_| is_metric).unwrap_or(1.0));
     let [dx, dy] = [x.step * east, y.step * north];
     // The columns and rows are the array's own, whichever of them runs east.
     let [west, south] = [x.first * east - 0.5 * dx, y.first * north - 0.5 * dy];
@@ -92,6 +86,18 @@ pub fn open(path: &Path, variable: Option<&str>) -> Result<(RasterFile, Declared
         read_window(&array_in(&dataset.root_group().map_err(unreadable)?, &name)?, window, values)
     };
     Ok((RasterFile::new(size, transform, read)?, declared))
+}
+
+/// By GDAL's reader of rasters, since the crate panics on an array that has no system.
+fn system_of(path: &Path, name: &str, array: &MDArray) -> Result<Declared> {
+    if ["grid_mapping", "esri_pe_string"].iter().all(|key| attribute(array, key).is_none()) {
+        return Declared::from_prj(&|extension| read_beside(path, extension));
+    }
+    let options = DatasetOptions { allowed_drivers: Some(&["netCDF"]), ..Default::default() };
+    let path = std::path::absolute(path).unwrap_or_default();
+    let raster = Dataset::open_ex(format!("NETCDF:\"{}\":{name}", path.display()), options)
+        .map_err(unreadable)?;
+    raster.spatial_ref().map_or(Ok(Declared::default()), systems::declared)
 }
 
 fn array_in<'a>(group: &'a Group, name: &str) -> Result<MDArray<'a>> {

@@ -35,7 +35,7 @@ pub fn open_raster(path: &Path, variable: Option<&str>) -> Result<(RasterFile, D
     }
     let read = move |window: &Window, values: &mut [f64]| {
         let _scope = Scope::enter();
-        read_band(&dataset.rasterband(index).map_err(unreadable)?, window, values)?;
+        read_band(&dataset, index, window, values)?;
         tiles.iter().for_each(|tiles| void_between(tiles, window, values));
         Ok(())
     };
@@ -90,7 +90,13 @@ fn pick_band(dataset: &Dataset, variable: Option<&str>) -> Result<usize> {
     })
 }
 
-fn read_band(band: &RasterBand, [columns, rows]: &Window, values: &mut [f64]) -> Result<()> {
+fn read_band(
+    dataset: &Dataset,
+    index: usize,
+    [columns, rows]: &Window,
+    values: &mut [f64],
+) -> Result<()> {
+    let band = dataset.rasterband(index).map_err(unreadable)?;
     let (first, size) =
         ((columns.start as isize, rows.start as isize), (columns.len(), rows.len()));
     band.read_into_slice(first, size, size, values, None).map_err(unreadable)?;
@@ -99,12 +105,17 @@ fn read_band(band: &RasterBand, [columns, rows]: &Window, values: &mut [f64]) ->
     values.iter_mut().for_each(|value| {
         *value = unless_void(unless_void(*value, nodata) * scale + offset, f64::NAN)
     });
-    let mask = band.mask_flags().map_err(unreadable)?;
-    if !mask.is_all_valid() && !mask.is_nodata() {
-        let mask = band
-            .open_mask_band()
-            .and_then(|mask| mask.read_as::<u8>(first, size, size, None))
-            .map_err(unreadable)?;
+    let flags = band.mask_flags().map_err(unreadable)?;
+    let mask = (!flags.is_all_valid() && !flags.is_nodata()).then(|| band.open_mask_band());
+    // GDAL takes only a band of bytes or words for a mask.
+    let alpha = || {
+        dataset
+            .rasterbands()
+            .flatten()
+            .find(|band| band.color_interpretation() == ColorInterpretation::AlphaBand)
+    };
+    if let Some(mask) = mask.transpose().map_err(unreadable)?.or_else(alpha) {
+        let mask = mask.read_as::<u8>(first, size, size, None).map_err(unreadable)?;
         values
             .iter_mut()
             .zip(mask.data())

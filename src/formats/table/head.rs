@@ -51,10 +51,18 @@ pub fn first_row(lines: &[Line]) -> Option<(usize, Separator)> {
     let is_named_point = |_: usize, _: Separator, cells: &[&str]| {
         cells.len() == 3 && cells.iter().filter(|cell| cells::is_number(cell)).count() == 2
     };
-    let (mut first, separator) = find(&|_, _, cells| cells.iter().all(is_plain))
-        .or_else(|| find(&is_dated))
-        .or_else(|| find(&is_headed))
-        .or_else(|| find(&is_named_point))?;
+    // pandas heads columns that have no names with their numbers.
+    let is_numbered = |cells: &[&str]| {
+        cells[0].is_empty()
+            && cells.len() > 1
+            && (0..).zip(&cells[1..]).all(|(count, cell)| cell.parse() == Ok::<u32, _>(count))
+    };
+    let (mut first, separator) = find(&|index, _, cells| {
+        cells.iter().all(is_plain) && !is_numbered(&Separator::Sign(',').split(lines[index].text))
+    })
+    .or_else(|| find(&is_dated))
+    .or_else(|| find(&is_headed))
+    .or_else(|| find(&is_named_point))?;
     // Rows of the same shape above it have gaps, flags or names where it has numbers.
     let dated = shape(first, separator);
     while dated.is_some()

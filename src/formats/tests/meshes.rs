@@ -2,7 +2,9 @@
 
 use super::*;
 
-const BED: [f64; 6] = [-1.0, -2.0, -3.0, -4.0, -5.0, -6.5];
+fn bed() -> Option<Bed> {
+    Some(Bed::AtVertices(vec![-1.0, -2.0, -3.0, -4.0, -5.0, -6.5]))
+}
 
 fn mesh(input: impl AsRef<[u8]>) -> Result<MeshFile> {
     read_with(read_mesh, input, "cli")
@@ -48,7 +50,7 @@ fn gmsh_gives_corners_names_and_twins_in_every_form() {
             tags(&mesh),
             ["open sea/7 0.5,0.0 1.5,0.0", "/3 0.0,0.5 2.0,0.5", "/8 0.5,1.0 1.5,1.0"]
         );
-        assert_eq!(mesh.elevation, None);
+        assert_eq!(mesh.bed, None);
         assert!(mesh.periodic.len() >= 2);
         for [a, b] in
             mesh.periodic.iter().map(|pair| pair.map(|vertex| mesh.vertices[vertex as usize]))
@@ -61,7 +63,7 @@ fn gmsh_gives_corners_names_and_twins_in_every_form() {
 #[test]
 fn adcirc_depths_become_elevations_and_boundaries_get_names() {
     let mesh = rectangle("adcirc/fort.14");
-    assert_eq!(mesh.elevation, Some(BED.into()));
+    assert_eq!(mesh.bed, bed());
     assert_eq!(
         tags(&mesh),
         ["open1/ 0.5,0.0 1.5,0.0", "land1/ 0.5,1.0 1.5,1.0", "land2/ 0.0,0.5 2.0,0.5"]
@@ -77,7 +79,7 @@ fn an_adcirc_island_is_closed() {
 #[test]
 fn sms_nodestrings_become_tags() {
     let mesh = rectangle("sms/basin.2dm");
-    assert_eq!((&mesh.elevation, &mesh.element_labels[..]), (&Some(BED.into()), &[1, 2, 7, 7][..]));
+    assert_eq!((&mesh.bed, &mesh.element_labels[..]), (&bed(), &[1, 2, 7, 7][..]));
     assert_eq!(tags(&mesh), ["open sea/7 0.5,0.0 1.5,0.0", "/2 0.5,1.0 1.5,1.0"]);
 }
 
@@ -87,12 +89,13 @@ fn selafin_takes_its_tags_from_the_file_beside_it() {
         (rectangle("selafin/big_single_with_cli.slf"), rectangle("selafin/little_double.slf"));
     assert_eq!(
         tags(&tagged),
-        ["liquid1/ 0.5,0.0 1.5,0.0", "wall/ 0.0,0.5 0.5,1.0 1.5,1.0 2.0,0.5"]
+        [
+            "liquid1/ 0.5,0.0 1.5,0.0",
+            "wall/ 0.0,0.5 0.5,1.0 1.5,1.0 2.0,0.5",
+            "telemac1/ 0.5,0.0 1.5,0.0"
+        ]
     );
-    assert_eq!(
-        (tagged.elevation, bare.elevation, bare.tags),
-        (Some(BED.into()), Some(BED.into()), vec![])
-    );
+    assert_eq!((tagged.bed, bare.bed, bare.tags), (bed(), bed(), vec![]));
     let whole = seed("selafin/big_single_with_cli.slf");
     let last_line = whole.trim_ascii_end().iter().rposition(|&byte| byte == b'\n').unwrap();
     assert_refused(mesh(&whole[..last_line]), "file.cli: the nodes of this file do not go around");
@@ -150,7 +153,14 @@ fn mistakes_in_meshes_name_their_line() {
                 $Elements\n1\n1 2 0 1 2 3\n$EndElements\n";
     let (adcirc, sms) = (&seed_text("adcirc/fort.14")[..], &seed_text("sms/basin.2dm")[..]);
     for (text, from, to, expected) in [
-        (gmsh, "2.2", "4.0", "file:2: Gmsh format 4 is not read"),
+        (gmsh, "2.2", "4.0", "file:2: Gmsh format 4.0 is not read"),
+        (
+            gmsh,
+            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes",
+            "$NOD",
+            "Gmsh format 1.0 is not read",
+        ),
+        (gmsh, "3 0 1 0", "3 0 0 1", "the mesh lies in a vertical plane"),
         (gmsh, "\n3\n", "\n3000000000\n", "file:5: the file promises 3000000000 nodes"),
         (gmsh, "2 1 0 0", "2 nan 0 0", "file:7: node 2 is at"),
         (gmsh, "3 0 1 0", "2 0 1 0", "file:8: node 2 is defined twice"),
@@ -164,5 +174,50 @@ fn mistakes_in_meshes_name_their_line() {
         (sms, "-60", "60", "does not end"),
     ] {
         assert_refused(mesh(text.replace(from, to)), expected);
+    }
+}
+
+#[test]
+fn basement_gives_each_element_its_bed() {
+    let nodes = "ND 1 0 0 0\nND 2 1 0 0\nND 3 1 1 0\nND 4 0 1 0\nND 5 2 0 0\n";
+    let read =
+        |elements: &str| mesh(format!("MESH2D\nNUM_MATERIALS_PER_ELEM 2\n{elements}{nodes}"));
+    let beds = read("E4Q 1 1 2 3 4 7 412.4\nE3T 2 2 5 3 7 413\n").unwrap().bed;
+    assert_eq!(beds, Some(Bed::OfTriangles(vec![412.4, 412.4, 413.0])));
+    assert!(read("E3T 1 1 2 3 7 2\n").unwrap().bed.unwrap().is_zero());
+    assert_refused(read("E3T 1 1 2 3 7 412.4\nE3T 2 2 5 3 7\n"), "element 2 has no elevation");
+}
+
+#[test]
+fn telemac_numbers_from_the_south_west_wherever_its_file_starts() {
+    let whole = seed("selafin/big_single_with_cli.slf");
+    // The nodes anticlockwise from (0, 0), and each one's codes.
+    for (codes, expected) in [
+        (
+            ["2 2", "4 5", "4 5", "2 2", "5 4", "5 4"],
+            &["telemac1/ 1.5,0.0", "telemac2/ 0.5,1.0"][..],
+        ),
+        (
+            ["2 2", "4 5", "4 5", "5 4", "5 4", "2 2"],
+            &["telemac1/ 1.5,0.0 2.0,0.5", "telemac2/ 1.5,1.0"],
+        ),
+        (["4 5", "4 5", "2 2", "2 2", "2 2", "4 5"], &["telemac1/ 0.0,0.5 0.5,0.0"]),
+        (["4 5", "2 2", "5 4", "5 4", "2 2", "4 5"], &["telemac1/ 2.0,0.5", "telemac2/ 0.0,0.5"]),
+    ] {
+        for first in 0..6 {
+            let line = |step: usize| {
+                format!(
+                    "{} 2 0 0 0 0 2 0 0 0 {} 0\n",
+                    codes[step % 6],
+                    [1, 2, 3, 6, 5, 4][step % 6]
+                )
+            };
+            let cli: String = (first..first + 6).map(line).collect();
+            let read =
+                mesh([fuzzing::split(&whole).0, b"--beside--\n", cli.as_bytes()].concat()).unwrap();
+            let mut numbered = tags(&read);
+            numbered.retain(|tag| tag.starts_with("telemac"));
+            assert_eq!(numbered, expected, "{cli}");
+        }
     }
 }

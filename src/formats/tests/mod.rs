@@ -1,8 +1,11 @@
-//! The samples are the fuzzer's seeds. Gmsh 4.15 wrote its meshes there, and GDAL 3.6 the GeoTIFFs.
+//! The samples are the fuzzer's seeds. Gmsh 4.15 wrote its meshes there.
 
 mod meshes;
 mod rasters;
+mod series;
 mod tables;
+#[cfg(feature = "gdal")]
+mod through_gdal;
 
 use std::fmt::Debug;
 use std::fs;
@@ -24,7 +27,7 @@ fn seed_text(name: &str) -> String {
 
 /// Saves the input as `file`, and its part for the file beside it under this extension, and reads it.
 fn read_with<T>(
-    reader: fn(&Path) -> Result<T>,
+    reader: impl Fn(&Path) -> Result<T>,
     input: impl AsRef<[u8]>,
     extension: &str,
 ) -> Result<T> {
@@ -90,7 +93,7 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
 
 #[test]
 fn damaged_files_are_refused_or_read_within_bounds() {
-    for target in ["gmsh", "adcirc", "sms", "selafin", "geotiff", "esri_ascii", "table"] {
+    for target in ["gmsh", "adcirc", "sms", "selafin", "esri_ascii", "table"] {
         for entry in fs::read_dir(seed_path(target)).unwrap() {
             let path = entry.unwrap().path();
             let original = fs::read(&path).unwrap();
@@ -110,7 +113,8 @@ fn what_is_no_data_file_is_named() {
     assert_refused(read_mesh(&seed_path("absent.msh")), "absent.msh: there is no such file");
     assert_refused(read_mesh(&seed_path("gmsh")), "folder");
     assert_refused(read_with(read_mesh, "", ""), "empty");
-    assert_refused(read_with(read_mesh, "Point(1) = {0, 0, 0};", ""), "no mesh format");
+    assert_refused(read_with(read_mesh, "Point(1) = {0, 0, 0};", ""), "a Gmsh script");
+    assert_refused(read_with(read_mesh, "solid hull", ""), "no mesh format");
     assert_refused(read_with(read_table, b"PK\x03\x04", ""), "spreadsheet");
     assert_refused(read_with(read_table, b"\x01\0\0\0\0\0\0\0", ""), "not text");
 }

@@ -1,52 +1,5 @@
 use super::*;
 
-fn series(input: impl AsRef<[u8]>) -> Result<Vec<[f64; 2]>> {
-    read_with(read_series, input, "")
-}
-
-#[test]
-fn a_series_reads_the_same_however_it_is_saved() {
-    for text in [
-        "0,1.5\n60,-0.25\n120,3\n",
-        "0, 1.5,\n60,\t-.25,\n,,\n+120, 3.,\n",
-        "Marée à 3 m, 2019\n\nTIME (S);LEVEL (M)\n0;1,5\n60;-2,5D-01\n120;3\n",
-        "# gauge 7\n  0   1,5\n % calm\n 60  -0,25\n120   3\n",
-        "\"level\",\"time\"\n\"1,5\",\"0\"\n\"-0,25\",\"60\"\n\"3\",\"120\"\n",
-        "t\teta\ns\tm\n0\t1.5\n6E1\t-0.25\n120\t3\n",
-        "Gauge 7\ntime eta\n0 1.5\n60 -0.25\n120 3\n",
-        "site,time,level\npier,0,1.5\npier,60,-0.25\npier,120,3\n",
-    ] {
-        for bytes in resaved(text) {
-            assert_eq!(series(bytes), Ok(vec![[0.0, 1.5], [60.0, -0.25], [120.0, 3.0]]), "{text}");
-        }
-    }
-}
-
-#[test]
-fn a_doubtful_series_is_refused_with_its_cause() {
-    for (text, expected) in [
-        ("0,1.5\n60,2\n60,3", "file:3: time 60 does not come after 60"),
-        ("t,eta\n0,1.O\n60,2", "file:2: `1.O` is not a number"),
-        ("t,eta\nO,1\n60,2", "file:2: `O` is not a number"),
-        ("t,eta\nabout 0,1\n60,2", "file:2: `about 0` is not a number"),
-        ("t,eta\n0s,1m\n60,2", "file:2: `0s` is not a number"),
-        ("#REF!,1\n60,2", "file:1: `#REF!` is not a number"),
-        ("0,1\n#DIV/0!,2", "file:2: `#DIV/0!` is not a number"),
-        ("0,1\n60,2 m", "file:2: `2 m` is not a number"),
-        ("0,1\n60,\n120,3", "file:2: column 2 has no finite number"),
-        ("0,1\n60,nan", "file:2: column 2 has no finite number"),
-        ("0,1\n60,2,5", "file:2: the first row has 2 cells"),
-        ("0,1,5\n60,2,5", "write decimals with `.`"),
-        ("0\t1\n1,200\t2", "file:2: the comma in `1,200` could mark decimals or thousands"),
-        ("0;1,5\n1.200;2", "could mark decimals or thousands"),
-        ("time,eta\n2019-01-01 00:00,1.5", "a date"),
-        ("time (h),eta\n0,1", "seconds"),
-        ("time,eta", "no rows of numbers"),
-    ] {
-        assert_refused(series(text), expected);
-    }
-}
-
 #[test]
 fn a_table_keeps_its_header_and_lines() {
     let table = read_with(read_table, "Gauges\nX (m)   water level\n\n1 2\n3 4", "").unwrap();
@@ -58,28 +11,38 @@ fn a_table_keeps_its_header_and_lines() {
 }
 
 #[test]
-fn polygons_come_from_rows_and_from_geojson() {
-    let rings = |name| {
-        read_polygons(&seed_path(name))
-            .unwrap()
-            .into_iter()
-            .map(|polygon| polygon.rings)
-            .collect::<Vec<_>>()
+fn polygons_end_where_they_close_or_their_id_changes() {
+    let rings = |text: &str| {
+        let (polygons, _) = read_with(|path| read_polygons(path, None), text, "")?;
+        Ok(polygons.into_iter().map(|polygon| polygon.rings).collect::<Vec<_>>())
     };
-    assert_eq!(
-        rings("table/rings.csv"),
-        [[[[0.0, 0.0], [2.0, 0.0], [2.0, 1.0]]], [[[5.0, 5.0], [6.0, 5.0], [6.0, 6.0]]]]
-    );
-    assert_eq!(
-        rings("table/holed.geojson"),
-        [[[[0.0, 0.0], [9.0, 0.0], [0.0, 9.0]], [[1.0, 1.0], [1.0, 2.0], [2.0, 1.0]]]]
-    );
-    for (text, expected) in [
-        ("0,0\n1,1\n0,0", "file:1: a polygon has fewer than 3"),
-        (r#"{"type":"Point","coordinates":[0,0]}"#, "`Point` is no polygon"),
-        (r#"{"type":"Polygon","coordinates":[[0,0]]}"#, "in place of a list or a point"),
-        (&r#"{"a":"#.repeat(100_000), "recursion limit"),
+    for text in [
+        &seed_text("table/rings.csv"),
+        "FID,POINT_X,POINT_Y\n0,0,0\n1,2,0\n2,2,1\n3,0,0\n4,5,5\n5,6,5\n6,6,6",
+        "id,E,N\n7,0,0\n7,2,0\n7,2,1\n9,5,5\n9,6,5\n9,6,6",
+        ",name,y (cm),x (cm)\n0,a,0,0\n1,a,0,200\n2,a,100,200\n3,b,500,500\n4,b,500,600\n5,b,600,600",
     ] {
-        assert_refused(read_with(read_polygons, text, ""), expected);
+        let expected =
+            [[[[0.0, 0.0], [2.0, 0.0], [2.0, 1.0]]], [[[5.0, 5.0], [6.0, 5.0], [6.0, 6.0]]]];
+        assert_eq!(rings(text).unwrap(), expected, "{text}");
+    }
+    assert_refused(rings("0,0\n1,1\n0,0"), "file:1: a polygon has fewer than 3");
+}
+
+#[test]
+fn points_keep_their_names_as_text() {
+    for (text, names) in [
+        ("name,x,y\npier,1,2\n007,3,4", ["pier", "007"]),
+        ("id,Easting,Northing,Station\n1,1,2,12\n2,3,4,P 2", ["12", "P 2"]),
+        ("pier,1,2\nquay,3,4", ["pier", "quay"]),
+        ("1 2\n3 4", ["", ""]),
+    ] {
+        let (points, _) = read_with(|path| read_points(path, None, 2), text, "").unwrap();
+        let expected = [(names[0], [1.0, 2.0]), (names[1], [3.0, 4.0])];
+        assert_eq!(
+            points,
+            expected.map(|(name, at)| NamedPoint { name: name.into(), at }),
+            "{text}"
+        );
     }
 }
