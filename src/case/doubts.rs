@@ -95,7 +95,7 @@ impl Reader {
             .iter()
             .filter(|(time, _)| drives && (first.max(0.0)..=last.min(end)).contains(time));
         if let Some((_, line)) = gaps.next() {
-            self.warn(key, format!("{file}:{line} has no value, nor have {} more rows in the run; the series goes straight across them", gaps.count()));
+            self.warn(key, format!("{file}:{line} has no value; the series goes straight across such rows, {} in this run", 1 + gaps.count()));
         }
     }
 

@@ -25,8 +25,9 @@ pub fn is_named_as_surface(path: &Path) -> bool {
 
 /// The start of the file as text, unless it is binary. An archive counts as text, whose reader names it.
 fn start(head: &[u8]) -> Option<String> {
-    let is_binary =
-        |text: &String| text.contains(|c: char| c < ' ' && !c.is_whitespace() && c != '\x1a');
+    let is_binary = |text: &String| {
+        text.matches(|c: char| c < ' ' && !c.is_whitespace()).count() > 8 + text.len() / 50
+    };
     match text::refuse_archives(head) {
         Ok(()) => text::decode(head).ok().filter(|text| !is_binary(text)),
         Err(_) => Some(String::new()),

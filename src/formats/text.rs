@@ -72,10 +72,13 @@ pub(super) fn refuse_archives(bytes: &[u8]) -> Result<()> {
     }
 }
 
-/// The text of a data file. Pasting from a page leaves no-break spaces, which become plain ones.
+/// The text of a data file. No-break spaces, from a pasted page, and wide brackets become plain ones.
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+    let plain = |text: String, (odd, plain): (char, &str)| {
+        if text.contains(odd) { text.replace(odd, plain) } else { text }
+    };
     to_unicode(bytes)
-        .map(|text| if text.contains('\u{a0}') { text.replace('\u{a0}', " ") } else { text })
+        .map(|text| [('\u{a0}', " "), ('（', "("), ('）', ")")].into_iter().fold(text, plain))
 }
 
 fn to_unicode(bytes: &[u8]) -> Result<String> {

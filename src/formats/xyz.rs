@@ -13,7 +13,7 @@ const ROUNDING: f64 = 0.01;
 
 pub fn parse(text: &str, file: &str, declared: &mut Declared) -> Result<Surface> {
     let table = table::parse(text, file)?;
-    let plane = table.plane()?;
+    let plane = table.plane(file)?;
     let z = value_column(&table, plane)
         .map_err(|error| error.at(format!("{file}:{}", table.lines[0])))?;
     let places = table.places(file, declared)?;

@@ -115,7 +115,9 @@ fn without_steps(ring: &[Point], corners: &mut RTree<Point>, sizes: &[f64]) -> V
                 && turn(a, b, c) >= 0.0
             {
                 // A stair of single cells strays up to their diagonal from a line.
-                let tolerance = (sizes[at] / 3.0).min(f64::max(1.5, sizes[at] / 10.0));
+                let (most, stair) = (sizes[at] / 3.0, f64::max(1.5, sizes[at] / 10.0));
+                let is_jag = distance(a, b).min(distance(b, c)) < 0.5 * most;
+                let tolerance = if is_jag { most } else { most.min(stair) };
                 let mut passed = (1..(after + ring.len() - before) % ring.len())
                     .map(|step| ring[(before + step) % ring.len()]);
                 let is_within = |&point: &Point| {

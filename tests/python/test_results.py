@@ -149,8 +149,11 @@ def test_gdal_reads_the_flood_maps_in_place(bay):
         assert 1e-3 < excess.max() < 0.1
 
 
-@pytest.mark.parametrize("setting", ["motion.mode=fixed", "motion.rest=false", "scheme.degree=0"])
-def test_xugrid_reads_the_export_on_the_mesh_as_given(tmp_path, setting):
+@pytest.mark.parametrize(
+    ("setting", "share"),
+    [("motion.mode=fixed", 1e-8), ("motion.rest=false", 0.02), ("scheme.degree=0", 0.002)],
+)
+def test_xugrid_reads_the_export_on_the_mesh_as_given(tmp_path, setting, share):
     settings = [setting, "mesh.crs=EPSG:32632", "time.start=2024-05-06 14:00+02:00"]
     results = run(tmp_path, BAY, *(f"--set={each}" for each in settings))
     output(PROGRAM, "export", results, "--out", tmp_path / "bay.nc")
@@ -163,10 +166,12 @@ def test_xugrid_reads_the_export_on_the_mesh_as_given(tmp_path, setting):
     volume = json.loads((results / "summary.json").read_text())["volume"]["final"]
     tolerance = 1e-4 if "rest" in setting else 1e-9
     assert data["h"].values[-1] @ grid.area == pytest.approx(volume, rel=tolerance)
-    centres = sample_at(results, grid.centroids, 2)
-    for name, most in [("eta", 0.005), ("B", 0.005), ("hu", 0.02), ("hv", 0.02)]:
-        assert np.ptp(centres[name]) > 8 * most
-        np.testing.assert_allclose(data[name].values[-1], centres[name], atol=most)
+    # These three points give the mean of a quadratic.
+    points = (np.eye(3) / 2 + 1 / 6) @ grid.face_node_coordinates
+    samples = sample_at(results, points.reshape(-1, 2), 2).reshape(-1, 3)
+    for name in ["eta", "B", "hu", "hv"]:
+        most = np.ptp(samples[name]) * share
+        np.testing.assert_allclose(data[name].values[-1], samples[name].mean(axis=1), atol=most)
     np.testing.assert_allclose(data["u"] * data["h"], data["hu"])
     assert "EPSG:32632" in output("gdalsrsinfo", "-o", "epsg", results / "max_depth.tif")
 

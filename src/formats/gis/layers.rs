@@ -199,7 +199,8 @@ fn open_json(path: &Path, file: &MemoryFile) -> Result<(Dataset, Option<String>)
     };
     remove_systems(&mut root);
     gdal::vsi::create_mem_file(&file.0, root.to_string().into_bytes()).map_err(unreadable)?;
-    Ok((open(&file.0, GdalOpenFlags::GDAL_OF_VECTOR, &["GeoJSON"])?, system))
+    let dataset = open(&file.0, GdalOpenFlags::GDAL_OF_VECTOR, &["GeoJSON"]);
+    Ok((dataset.map_err(|error| error.mend("export it again as GeoJSON, whose `type` is such as \"Polygon\" and whose coordinates are numbers"))?, system))
 }
 
 /// The JSON parser's limit on nesting bounds this recursion.

@@ -55,6 +55,10 @@ impl Series {
         file: &str,
     ) -> Result<Self> {
         let place = |row: usize| format!("{file}:{}", table.lines[row]);
+        // A slip must not take a column out of the choice.
+        let mut candidates =
+            (0..table.width()).filter(|&column| pick.column.is_none_or(|picked| picked == column));
+        candidates.try_for_each(|column| table.check_for_slip(column, file))?;
         let column = pick
             .column
             .map_or_else(|| value_column(table, taken, pick.wanted), Ok)

@@ -28,6 +28,13 @@ pub fn parse(text: &str, file: &str) -> Result<Table> {
         layout.add_row(*line, &mut table).map_err(|error| error.at(line.place(file)))?;
     }
     layout.check_decimals(file)?;
+    let is_total =
+        |name: &&String| ["total", "totals", "sum"].contains(&name.to_lowercase().as_str());
+    if let Some((name, line)) = table.texts[0].last().filter(is_total).zip(table.lines.last()) {
+        return Err(Error::input(format!("the last row is a {}", quote(name)))
+            .at(format!("{file}:{line}"))
+            .mend("remove it"));
+    }
     Ok(table)
 }
 
@@ -100,6 +107,14 @@ impl<'a> Layout<'a> {
             decimal_comma: false,
             decimal_point: false,
         };
+        if let Some(line) = lines[titles..first]
+            .iter()
+            .find(|line| titles > 0 && line.text.matches('"').count() % 2 == 1)
+        {
+            return Err(Error::input("a cell in quotes runs over the end of its line")
+                .at(line.place(file))
+                .mend("keep each row on one line"));
+        }
         layout.check_above(&lines[titles..first], file)?;
         layout.decimal_comma = separator == Separator::Sign(';');
         Ok(layout)
@@ -180,7 +195,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn not_a_number(cell: &str) -> Error {
+pub fn not_a_number(cell: &str) -> Error {
     Error::input(format!("{} is not a number", quote(cell)))
         .mend("write a plain number, without a unit or grouped thousands; start a remark with `#`")
 }

@@ -64,6 +64,18 @@ impl Table {
         self.rows.iter().any(|row| !row[column].is_nan())
     }
 
+    /// Refuses a column that is taken for text, though half of it or more is numbers.
+    pub(super) fn check_for_slip(&self, column: usize, file: &str) -> Result<()> {
+        let texts = &self.texts[column];
+        let numbers = texts.iter().filter(|cell| cells::is_number(cell)).count();
+        match texts.iter().position(|cell| cells::value(cell).is_none()) {
+            Some(row) if 2 * numbers >= texts.len() && !cells::is_label(self.heading(column)) => {
+                Err(layout::not_a_number(&texts[row]).at(format!("{file}:{}", self.lines[row])))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Whether the column only counts the rows, from 0 or 1.
     pub(super) fn counts_rows(&self, column: usize) -> bool {
         let first = self.rows[0][column];
@@ -92,7 +104,7 @@ impl Table {
     }
 
     /// The columns of x and y: by their names, or else the first two of numbers.
-    pub(super) fn plane(&self) -> Result<[usize; 2]> {
+    pub(super) fn plane(&self, file: &str) -> Result<[usize; 2]> {
         let by_word = |names: &[&str]| {
             let has_name = |heading: &String| {
                 heading
@@ -105,8 +117,10 @@ impl Table {
         if let Some((x, y)) = by_word(X_NAMES).zip(by_word(Y_NAMES)).filter(|(x, y)| x != y) {
             return Ok([x, y]);
         }
+        (0..self.width().min(2)).try_for_each(|column| self.check_for_slip(column, file))?;
         let mut others = (0..self.width()).filter(|&column| {
-            self.width() == 2 || self.has_numbers(column) && !self.is_index(column)
+            self.width() == 2 && !cells::is_label(self.heading(column))
+                || self.has_numbers(column) && !self.is_index(column)
         });
         others.next().zip(others.next()).map(Into::into).ok_or_else(|| {
             Error::input("the table has no two columns of numbers")
@@ -117,7 +131,7 @@ impl Table {
     /// Each row's x and y. It notes a heading of longitude, and converts a unit of length, unless
     /// the file has declared its system.
     pub(super) fn places(&self, file: &str, declared: &mut Declared) -> Result<Vec<[f64; 2]>> {
-        let plane = self.plane()?;
+        let plane = self.plane(file)?;
         let mut places = self.pairs(plane, file)?;
         if declared.crs.is_some() {
             return Ok(places);
@@ -149,6 +163,7 @@ impl Table {
 
     /// These columns of every row, which must hold finite numbers.
     pub(super) fn pairs(&self, columns: [usize; 2], file: &str) -> Result<Vec<[f64; 2]>> {
+        columns.iter().try_for_each(|&column| self.check_for_slip(column, file))?;
         let pair = |(row, line): (&Vec<f64>, &usize)| match columns
             .iter()
             .find(|&&column| !row[column].is_finite())

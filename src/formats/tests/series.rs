@@ -50,6 +50,7 @@ fn a_doubtful_series_is_refused_with_its_cause() {
         ("0\t1\n1,200\t2", "file:2: the comma in `1,200` could mark decimals or thousands"),
         ("0;1,5\n1.200;2", "could mark decimals or thousands"),
         ("0,1\n60,inf", "file:2: a number of this row is infinite"),
+        ("date,q,flag\n2024-05-06,~1,0\n2024-05-07,2,0", "file:2: `~1` is not a number"),
         ("time (m),eta\n0,1", "`time_unit`"),
         ("t,a,b\n0,1,2", "set `column` beside `file`, to one of `a`, `b`"),
         (

@@ -26,6 +26,10 @@ fn polygons_end_where_they_close_or_their_id_changes() {
             [[[[0.0, 0.0], [2.0, 0.0], [2.0, 1.0]]], [[[5.0, 5.0], [6.0, 5.0], [6.0, 6.0]]]];
         assert_eq!(rings(text).unwrap(), expected, "{text}");
     }
+    assert_refused(
+        rings("id,x,y\n1,0,0\n1,2,0\n1,2,1\nTotal,4,1"),
+        "file:5: the last row is a `Total`",
+    );
     assert_refused(rings("0,0\n1,1\n0,0"), "file:1: a polygon has fewer than 3");
 }
 
