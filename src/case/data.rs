@@ -110,9 +110,9 @@ impl Reader {
             unit: data.time_unit.as_deref().map(unit).transpose()?,
             zone: data.time_zone.as_deref().map(zone).transpose()?,
             order: data.date_order.map(|order| match order {
-                DateOrder::Dmy => Order::DayFirst,
-                DateOrder::Mdy => Order::MonthFirst,
-                DateOrder::Ymd => Order::YearFirst,
+                DateOrder::Dmy => Order::Dmy,
+                DateOrder::Mdy => Order::Mdy,
+                DateOrder::Ymd => Order::Ymd,
             }),
         })
     }

@@ -43,9 +43,9 @@ const ZONES: [(&[&str], i32); 16] = [
 /// The order of the three numbers of a date.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Order {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,9 +113,9 @@ impl Written {
     pub fn on_the_wall(&self, order: Order) -> Option<f64> {
         let Day::Calendar([a, b, c], own) = self.day else { return None };
         let (year, month, day) = match own.unwrap_or(order) {
-            Order::DayFirst => (c, b, a),
-            Order::MonthFirst => (c, a, b),
-            Order::YearFirst => (a, b, c),
+            Order::Dmy => (c, b, a),
+            Order::Mdy => (c, a, b),
+            Order::Ymd => (a, b, c),
         };
         // Spreadsheets read two digits as 1930 to 2029, and POSIX as 1969 to 2068.
         let year = year
@@ -243,10 +243,10 @@ fn day(text: &str) -> Option<Day> {
     let month = words.iter().position(|word| among(&MONTHS, word).is_some());
     let order = match (month, &signs[..]) {
         (None, ["-", "-"] | ["/", "/"] | [".", "."]) | (Some(1), _) if words[0].len() == 4 => {
-            Some(Order::YearFirst)
+            Some(Order::Ymd)
         }
-        (Some(0), _) => Some(Order::MonthFirst),
-        (Some(1), _) | (None, [".", "."]) => Some(Order::DayFirst),
+        (Some(0), _) => Some(Order::Mdy),
+        (Some(1), _) | (None, [".", "."]) => Some(Order::Dmy),
         (None, ["-", "-"] | ["/", "/"]) => None,
         _ => return None,
     };
@@ -254,6 +254,6 @@ fn day(text: &str) -> Option<Day> {
         Some(index) if month == Some(at) => Some(index as u16 + 1),
         _ => words[at].parse().ok().filter(|_| words[at].len() <= 4),
     };
-    let has_year = order == Some(Order::YearFirst) || [2, 4].contains(&words[2].len());
+    let has_year = order == Some(Order::Ymd) || [2, 4].contains(&words[2].len());
     has_year.then_some(Day::Calendar([number(0)?, number(1)?, number(2)?], order))
 }

@@ -267,12 +267,11 @@ const SET_ZONE: &str =
 /// The one order in which all the dates exist, or else the first row with two readings.
 fn order_of(written: &[Written]) -> std::result::Result<Order, usize> {
     let faults = |order| written.iter().filter(|date| date.on_the_wall(order).is_none()).count();
-    let differs =
-        |date: &Written| date.on_the_wall(Order::DayFirst) != date.on_the_wall(Order::MonthFirst);
-    match [Order::DayFirst, Order::MonthFirst].map(faults) {
-        [0, 0] => written.iter().position(differs).map_or(Ok(Order::DayFirst), Err),
+    let differs = |date: &Written| date.on_the_wall(Order::Dmy) != date.on_the_wall(Order::Mdy);
+    match [Order::Dmy, Order::Mdy].map(faults) {
+        [0, 0] => written.iter().position(differs).map_or(Ok(Order::Dmy), Err),
         [day_first, month_first] => {
-            Ok(if month_first < day_first { Order::MonthFirst } else { Order::DayFirst })
+            Ok(if month_first < day_first { Order::Mdy } else { Order::Dmy })
         }
     }
 }

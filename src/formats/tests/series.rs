@@ -144,11 +144,8 @@ fn keys_settle_what_a_file_leaves_open() {
         read(text, &clock).unwrap().points.iter().map(|point| point[0] / 3600.0).collect::<Vec<_>>()
     };
     let either = "date,q\n06/05/2024 12:00,1\n06/05/2024 24:00,3";
-    assert_eq!(times(either, Clock { order: Some(Order::DayFirst), ..from_noon() }), [0.0, 12.0]);
-    assert_eq!(
-        times(either, Clock { order: Some(Order::MonthFirst), ..from_noon() }),
-        [720.0, 732.0]
-    );
+    assert_eq!(times(either, Clock { order: Some(Order::Dmy), ..from_noon() }), [0.0, 12.0]);
+    assert_eq!(times(either, Clock { order: Some(Order::Mdy), ..from_noon() }), [720.0, 732.0]);
     assert_eq!(times("5/6/24 12:00,1\n5/13/24 12:00,3", from_noon()), [0.0, 168.0]);
     assert_eq!(
         times(
