@@ -3,7 +3,7 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-cfg=disable_dispatch_avx512");
-    for name in "Allreduce Alltoall Alltoallv Bcast Irecv Isend Testall Waitall".split(' ') {
+    for name in "Allreduce Alltoall Bcast Gather Irecv Isend Testall Waitall".split(' ') {
         println!("cargo::rustc-link-arg=-Wl,--wrap=MPI_{name}");
     }
 }

@@ -346,7 +346,7 @@ pub struct Time {
     pub end: f64,
     /// Stops there, as a finished run.
     pub max_steps: Option<u64>,
-    /// Seconds on the clock, after which the run writes a checkpoint and stops.
+    /// Seconds on the clock, within which the run writes a checkpoint and stops.
     pub wall_limit: Option<f64>,
     /// By default `local`, and with the paper's preset `global`.
     pub stepping: Option<Stepping>,

@@ -106,7 +106,8 @@ fn overlap(mesh: &MovingMesh, frame: Frame<f64>, inflow: &Inflow) -> f64 {
 
 /// The signed area that the triangle `0, from, to` shares with a disc about the origin.
 fn fan(from: Vec2<f64>, to: Vec2<f64>, radius: f64) -> f64 {
-    let sector = |a: Vec2<f64>, b: Vec2<f64>| 0.5 * radius * radius * a.cross(b).atan2(a.dot(b));
+    let sector =
+        |a: Vec2<f64>, b: Vec2<f64>| 0.5 * radius * radius * libm::atan2(a.cross(b), a.dot(b));
     let way = to - from;
     let nearest = -from.dot(way) / way.dot(way);
     let half_chord =

@@ -16,8 +16,12 @@ impl Chebyshev {
     pub fn new(stages: usize) -> Self {
         let count = stages as f64;
         let centre = 1.0 + DAMPING / (count * count);
-        let angle = centre.acosh();
-        Self { stages, centre, slope: angle.sinh() * (count * angle).tanh().recip() / count }
+        let angle = libm::acosh(centre);
+        Self {
+            stages,
+            centre,
+            slope: libm::sinh(angle) * libm::tanh(count * angle).recip() / count,
+        }
     }
 
     /// The largest step times rate that is stable.
@@ -28,7 +32,7 @@ impl Chebyshev {
     /// Stage `j`, from 1, is `own y[j-1] + (1 - own) y[j-2] + pull rate(y[j-1])` for a unit step
     /// from zero. Returns `own` and `pull`.
     pub fn weights(&self, stage: usize) -> (f64, f64) {
-        let chebyshev = |degree: usize| (degree as f64 * self.centre.acosh()).cosh();
+        let chebyshev = |degree: usize| libm::cosh(degree as f64 * libm::acosh(self.centre));
         let ratio = chebyshev(stage - 1) / chebyshev(stage) * if stage == 1 { 1.0 } else { 2.0 };
         (ratio * self.centre, ratio * self.slope)
     }

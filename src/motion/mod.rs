@@ -93,7 +93,7 @@ impl<'a> Mover<'a> {
             Pace::Preconditioned => (Relaxation::Preconditioned, MOMENTUM * duration),
             Pace::ResponseTime(tau) => response_time(tau),
             Pace::ResponseTimeByCount => response_time(
-                RESPONSE_TIME * (*elements as f64).powf(-1.0 / mesh.dimension() as f64),
+                RESPONSE_TIME * libm::pow(*elements as f64, -1.0 / mesh.dimension() as f64),
             ),
         };
 

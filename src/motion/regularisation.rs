@@ -21,7 +21,7 @@ const MOST_ITERATIONS: usize = 40;
 #[inline(always)]
 pub fn inverse_root<V: Real>(determinant: V, dimension: usize) -> V {
     if dimension == 1 {
-        return determinant.with_lanes(|lane| determinant.lane(lane).powf(-0.2));
+        return determinant.with_lanes(|lane| libm::pow(determinant.lane(lane), -0.2));
     }
     determinant.inverse_cbrt().sqrt()
 }
@@ -51,11 +51,11 @@ pub fn solve(
                 (0.0, -1.0)
             } else if bare > 0.0 {
                 let slope = (power - fall / (1.0 + excess)).max(1e-3);
-                (((2.0 * bare / (1.0 + excess)).ln() - power * alpha.ln()) / slope, 0.05)
+                ((libm::log(2.0 * bare / (1.0 + excess)) - power * libm::log(*alpha)) / slope, 0.05)
             } else {
-                ((excess / EXCESS).ln() * excess / fall, 0.5)
+                (libm::log(excess / EXCESS) * excess / fall, 0.5)
             };
-            *alpha *= step.clamp(-3.0, 3.0).exp();
+            *alpha *= libm::exp(step.clamp(-3.0, 3.0));
             is_settled &= step.abs() < tolerance;
         }
         if is_settled {

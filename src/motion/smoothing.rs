@@ -53,7 +53,7 @@ fn smooth_line(
 ) {
     let variance = cycles as f64 * 2.0 / 3.0;
     let radius = (3.5 * variance.sqrt()) as usize;
-    let weight = |j: usize| (-0.5 * (j * j) as f64 / variance).exp();
+    let weight = |j: usize| libm::exp(-0.5 * (j * j) as f64 / variance);
     let total = 1.0 + 2.0 * (1..=radius).map(weight).sum::<f64>();
     let [now, before] = spare;
     now.copy_from_slice(tensors);

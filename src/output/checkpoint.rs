@@ -108,6 +108,9 @@ pub(super) struct Record {
     pub wet_depth: f64,
     pub history: History,
     pub seconds: Seconds,
+    /// Of the latest snapshot or checkpoint.
+    #[serde(default)]
+    pub seconds_a_byte: f64,
 }
 
 /// What a checkpoint holds beside the solver's state.

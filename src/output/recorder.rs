@@ -14,7 +14,10 @@ use crate::parallel::Comm;
 use crate::stepping::{Solver, View, Witness};
 use crate::store::disk;
 use crate::store::layout::{CHECKPOINT, SUMMARY};
-use crate::store::solution::Solution;
+use crate::store::solution::{Solution, snapshot_bytes};
+
+/// To compress one cell of all four flood maps.
+const SECONDS_A_MAP_CELL: f64 = 1e-6;
 
 pub struct Recorder<'a> {
     comm: &'a Comm,
@@ -22,6 +25,7 @@ pub struct Recorder<'a> {
     solution: Solution<'a>,
     gauges: Option<Gauges<'a>>,
     maps: Option<Maps<'a>>,
+    map_cells: usize,
     record: Record,
     /// Spent within steps, since this was last reset.
     pub seconds_in_steps: f64,
@@ -43,7 +47,15 @@ impl<'a> Recorder<'a> {
             history.observe(solver);
             let (wet_depth, seconds) = (maps::wet_depth(case, solver), Seconds::default());
             let case = String::new();
-            let record = Record { identity, case, last_snapshot: 0.0, wet_depth, history, seconds };
+            let record = Record {
+                identity,
+                case,
+                last_snapshot: 0.0,
+                wet_depth,
+                history,
+                seconds,
+                seconds_a_byte: 0.0,
+            };
             Checkpoint { record, maps: Vec::new() }
         });
         record.case = case.as_run();
@@ -54,11 +66,12 @@ impl<'a> Recorder<'a> {
         let solution = Solution::open(comm, folder.path(), case, solver, record.last_snapshot)?;
         let open_gauges = || Gauges::open(comm, folder.path(), case, solver);
         let gauges = (!case.output.gauges.is_empty()).then(open_gauges).transpose()?;
+        let map_cells = grid.map_or(0, |grid| grid.size[0] * grid.size[1]);
         let mut maps = grid
             .map(|grid| Maps::new(comm, case, (grid, solver.origin()), record.wet_depth, &maps));
         maps.iter_mut().for_each(|maps| maps.observe(solver));
         let mut recorder =
-            Self { comm, folder, solution, gauges, maps, record, seconds_in_steps: 0.0 };
+            Self { comm, folder, solution, gauges, maps, map_cells, record, seconds_in_steps: 0.0 };
         if recorder.solution.last_time().is_none() {
             recorder.snapshot(solver)?;
         }
@@ -74,9 +87,24 @@ impl<'a> Recorder<'a> {
 
     /// Stores a snapshot that the case asks for.
     pub fn snapshot(&mut self, solver: &Solver) -> Result<()> {
+        let start = Instant::now();
         self.solution.store(solver)?;
+        self.record.seconds_a_byte = start.elapsed().as_secs_f64() / self.bytes(solver)[0];
         self.record.last_snapshot = solver.time();
         self.flush_gauges()
+    }
+
+    /// Of a snapshot, and of a checkpoint.
+    fn bytes(&self, solver: &Solver) -> [f64; 2] {
+        let elements = solver.global_elements();
+        let state = 8 * (elements * solver.saved_width() + 4 * self.map_cells);
+        [snapshot_bytes(solver.problem().shape, elements) as f64, state as f64]
+    }
+
+    /// How long the last checkpoint, snapshot and maps should take, at the latest rate of writing.
+    pub fn seconds_to_close(&self, solver: &Solver) -> f64 {
+        self.record.seconds_a_byte * self.bytes(solver).iter().sum::<f64>()
+            + SECONDS_A_MAP_CELL * self.map_cells as f64
     }
 
     fn flush_gauges(&mut self) -> Result<()> {
@@ -88,11 +116,14 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn checkpoint(&mut self, solver: &Solver, seconds: Seconds) -> Result<()> {
+        let start = Instant::now();
         // A checkpoint vouches for all output before it.
         self.flush_gauges()?;
         let maps = self.maps.as_mut().map(Maps::pack).unwrap_or_default();
         let checkpoint = Checkpoint { record: Record { seconds, ..self.record.clone() }, maps };
-        checkpoint.write(self.comm, &self.folder.file(CHECKPOINT), solver)
+        checkpoint.write(self.comm, &self.folder.file(CHECKPOINT), solver)?;
+        self.record.seconds_a_byte = start.elapsed().as_secs_f64() / self.bytes(solver)[1];
+        Ok(())
     }
 
     /// Completes the files. A run that ends early gets a last snapshot, which a restart drops.

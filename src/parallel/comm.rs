@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use bytemuck::Pod;
 use mpi::collective::SystemOperation;
-use mpi::datatype::{Partition, PartitionMut};
+
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
 use serde::Serialize;
@@ -22,8 +22,10 @@ pub struct Comm {
 }
 
 impl Comm {
+    /// A communicator of its own, whose messages cannot meet a host program's. Collective, as
+    /// dropping it is.
     pub fn world() -> Self {
-        Self { world: SimpleCommunicator::world(), seconds: Cell::new(0.0) }
+        Self { world: SimpleCommunicator::world().duplicate(), seconds: Cell::new(0.0) }
     }
 
     pub fn rank(&self) -> usize {
@@ -112,39 +114,5 @@ impl Comm {
             return result;
         }
         Err(self.broadcast::<Error>(-first as usize, result.err()))
-    }
-
-    /// Sends `parcels[r]` to rank `r`, and returns what came, in the order of the senders.
-    /// `T` is made of 4- or 8-byte numbers.
-    pub fn all_to_all<T: Pod>(&self, parcels: Vec<Vec<T>>) -> Vec<T> {
-        let words = size_of::<T>() / 4;
-        let count = |length: usize| i32::try_from(length).expect("under 8 GB a rank");
-        let offsets = |counts: &[i32]| -> Vec<i32> {
-            let starts =
-                counts.iter().scan(0, |next, &n| Some(std::mem::replace(next, *next + n as usize)));
-            starts.map(count).collect()
-        };
-        let sent: Vec<i32> = parcels.iter().map(|parcel| count(parcel.len() * words)).collect();
-        let mut received = sent.clone();
-        self.world.all_to_all_into(&sent[..], &mut received[..]);
-        let outgoing: Vec<T> = parcels.into_iter().flatten().collect();
-        let mut incoming =
-            vec![T::zeroed(); received.iter().map(|&n| n as usize).sum::<usize>() / words];
-        self.world.all_to_all_varcount_into(
-            &Partition::new(bytemuck::cast_slice::<T, u32>(&outgoing), &sent[..], offsets(&sent)),
-            &mut PartitionMut::new(
-                bytemuck::cast_slice_mut::<T, u32>(&mut incoming),
-                &received[..],
-                offsets(&received),
-            ),
-        );
-        incoming
-    }
-
-    /// Joins all ranks' values on the root, in rank order. Other ranks get nothing.
-    pub fn gather<T: Pod>(&self, values: Vec<T>) -> Vec<T> {
-        let mut parcels = vec![Vec::new(); self.size()];
-        parcels[0] = values;
-        self.all_to_all(parcels)
     }
 }

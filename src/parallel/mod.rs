@@ -4,6 +4,7 @@ mod comm;
 mod exact_sum;
 mod extremes;
 mod halo;
+mod parcels;
 pub mod runtime;
 
 pub use comm::Comm;

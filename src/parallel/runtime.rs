@@ -5,6 +5,7 @@ use std::ptr::null;
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use mpi::raw::AsRaw;
+use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 
 use super::Comm;
@@ -22,7 +23,7 @@ pub fn start() -> Comm {
         if !mpi::environment::is_initialized() {
             initialise();
         }
-        if Comm::world().size() > 1 {
+        if SimpleCommunicator::world().size() > 1 {
             abort_all_on_panic();
         }
     });
@@ -39,6 +40,8 @@ fn initialise() {
     // Prefer ROMIO. OpenMPI's own MPI-IO takes a machine-wide semaphore named after the file,
     // which a killed run can leave locked for every later one.
     set_default("OMPI_MCA_io_ompio_priority", "1");
+    // An HDF5 that cannot be told in a call reads this.
+    set_default("HDF5_USE_FILE_LOCKING", "FALSE");
     // OpenMPI would try it all the same, and complain at each long message.
     if !may_read_processes() {
         set_default("OMPI_MCA_btl_vader_single_copy_mechanism", "none");
@@ -81,7 +84,7 @@ fn abort_all_on_panic() {
     std::panic::set_hook(Box::new(move |panic| {
         report(panic);
         if !mpi::environment::is_finalized() {
-            Comm::world().world.abort(1);
+            SimpleCommunicator::world().abort(1);
         }
     }));
 }

@@ -63,7 +63,7 @@ pub fn one_way(inner: Side<f64>, outflow: f64) -> Side<f64> {
 /// Carries `inflow` (m2/s) inwards, at the depth that the inner water allows. An inflow is at
 /// most critical. `None` if it is an outflow of more than the inner water can give.
 pub fn carrying(inner: Side<f64>, inflow: f64, gravity: f64) -> Option<Side<f64>> {
-    let (invariant, critical) = (outgoing(inner, gravity), (inflow.abs() * gravity).cbrt());
+    let (invariant, critical) = (outgoing(inner, gravity), libm::cbrt(inflow.abs() * gravity));
     let with_celerity = |c: f64| {
         let depth = c * c / gravity;
         Side { depth, normal: -inflow * inverse_depth(depth), tangential: 0.0 }

@@ -84,7 +84,9 @@ impl Run<'_> {
         let mut stopped = false;
         loop {
             let step = Step::new(&self.solver, problem.shape, &self.notes);
-            let out_of_time = wall_limit.is_some_and(|limit| self.clock.elapsed() >= limit);
+            let out_of_time = wall_limit.is_some_and(|limit| {
+                self.clock.must_stop(limit, self.recorder.seconds_to_close(&self.solver))
+            });
             let stop = watch(&step).is_break() || out_of_time;
             self.notes.clear();
 

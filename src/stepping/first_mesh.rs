@@ -17,8 +17,6 @@ use crate::simd::{BLOCK, Row};
 /// Cycles of each kind, on a line and in the plane.
 const GRADINGS: [usize; 2] = [200, 48];
 const ADAPTATIONS: [usize; 2] = [100, 24];
-/// A mesh so large that they would visit more elements than this gets fewer, to start sooner.
-const MOST_VISITS: usize = 12_000_000;
 /// A sea wets this part of the mesh, and its level's deviation is under this part of its depth.
 /// Any other water is a flood or a river, whose first shore tells nothing.
 const LEAST_WET: f64 = 0.5;
@@ -31,7 +29,7 @@ const POINTS: [&[[f64; 2]]; 2] = [
 
 /// Moves the mesh to its home, which is finer in the shallows by as much as `refinement` lets it.
 pub fn grade(part: &mut Part, refinement: f64) -> Result<f64> {
-    let cycles = GRADINGS[part.mesh.dimension() - 1].min(MOST_VISITS / part.elements);
+    let cycles = GRADINGS[part.mesh.dimension() - 1];
     let Part { comm, problem, mesh, elements, .. } = part;
     let Some(sea) = Sea::find(comm, problem, mesh)? else { return Ok(0.0) };
     let (mut mover, mut displacement) = (Mover::new(comm, mesh, *elements), 0.0);
@@ -57,7 +55,7 @@ pub fn grade(part: &mut Part, refinement: f64) -> Result<f64> {
 pub fn adapt(part: &mut Part, progress: &mut Progress, adaptation: &Adaptation) -> Result<f64> {
     let (mut term, mut displacement) = (next_term(part, progress, adaptation), 0.0);
     let mut fields = vec![[[Row::ZERO; 3]; 2]; part.mesh.subdomain.own_blocks()];
-    for cycle in 0..ADAPTATIONS[part.mesh.dimension() - 1].min(MOST_VISITS / part.elements) {
+    for cycle in 0..ADAPTATIONS[part.mesh.dimension() - 1] {
         // Only the projection is sure to see a narrow wave, so it decides.
         if !plan(part, progress, adaptation, term, (cycle > 0).then_some(&fields[..])) {
             return Ok(0.0);

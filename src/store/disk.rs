@@ -56,10 +56,31 @@ pub fn remove(path: &Path) -> Result<()> {
 /// ranks only, or not at all.
 pub fn reserve(file: &File, bytes: Range<u64>) -> io::Result<()> {
     let (start, length) = (bytes.start as libc::off_t, (bytes.end - bytes.start) as libc::off_t);
+    // `posix_fallocate` would fall back on writing zeros, over what other ranks have written.
     // SAFETY: the descriptor is open, and the call touches no memory of ours.
-    match unsafe { libc::posix_fallocate(file.as_raw_fd(), start, length) } {
-        // The last two come from an empty range, and from file systems that cannot reserve.
-        0 | libc::EINVAL | libc::EOPNOTSUPP => Ok(()),
-        code => Err(io::Error::from_raw_os_error(code)),
+    while unsafe { libc::fallocate(file.as_raw_fd(), 0, start, length) } != 0 {
+        let cause = io::Error::last_os_error();
+        match cause.raw_os_error() {
+            Some(libc::EINTR) => {}
+            // An empty range, or a file system that cannot reserve.
+            Some(libc::EINVAL | libc::EOPNOTSUPP | libc::ENOSYS) => break,
+            _ => return Err(cause),
+        }
     }
+    Ok(())
+}
+
+/// Whether the file system locks ranges of bytes, as MPI-IO needs it to on NFS.
+pub fn has_locks(file: &File) -> bool {
+    let set = |kind: libc::c_int| {
+        // SAFETY: all zeros is a valid `flock`, and it outlives the call on the open descriptor.
+        unsafe {
+            let range = libc::flock { l_type: kind as _, l_len: 1, ..std::mem::zeroed() };
+            libc::fcntl(file.as_raw_fd(), libc::F_SETLK, &range) == 0
+        }
+    };
+    // Another's lock shows it as well as our own.
+    let is_taken =
+        || matches!(io::Error::last_os_error().raw_os_error(), Some(libc::EACCES | libc::EAGAIN));
+    if set(libc::F_RDLCK) { set(libc::F_UNLCK) } else { is_taken() }
 }

@@ -11,7 +11,11 @@ pub fn hash_row(id: u32, row: &[f64]) -> u128 {
 /// Joins the hashes of all ranks' rows, in a way that ignores their order. Collective.
 pub fn join_hashes(comm: &Comm, hashes: impl Iterator<Item = u128>) -> String {
     let own = hashes.fold(0, u128::wrapping_add);
-    let all = comm.gather(vec![[(own >> 64) as u64, own as u64]]);
-    let whole = all.iter().map(|&[high, low]| u128::from(high) << 64 | u128::from(low));
-    comm.broadcast(0, Some(format!("{:032x}", whole.fold(0, u128::wrapping_add))))
+    // Quarters leave room for the carries.
+    let quarters = comm.count([0, 32, 64, 96].map(|shift| i64::from((own >> shift) as u32)));
+    let whole = quarters
+        .into_iter()
+        .rev()
+        .fold(0_u128, |sum, quarter| (sum << 32).wrapping_add(quarter as u128));
+    format!("{whole:032x}")
 }

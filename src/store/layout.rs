@@ -55,10 +55,19 @@ pub fn read_text(path: &Path) -> Result<String> {
     std::fs::read_to_string(path).map_err(|cause| missing(path, cause))
 }
 
+/// HDF5's locks fail on many cluster file systems, and our files are always whole.
+pub fn without_locks() -> hdf5::FileBuilder {
+    let mut options = hdf5::File::with_options();
+    #[cfg(hdf5_locks_are_optional)]
+    options.fapl().file_locking(false);
+    // Aligned numbers never straddle two pages, so each is written whole or not at all.
+    options.fapl().alignment(1, 8);
+    options
+}
+
 /// Opens an HDF5 file for reading, on this rank alone.
 pub fn open_unchecked(path: &Path) -> hdf5::Result<hdf5::File> {
-    // HDF5's locks fail on many cluster file systems, and our files are always whole.
-    hdf5::File::with_options().with_fapl(|access| access.file_locking(false)).open(path)
+    without_locks().open(path)
 }
 
 /// As [`open_unchecked`], for a file that the user names: what is wrong with it is bad input.

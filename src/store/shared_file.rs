@@ -8,9 +8,11 @@ use std::fmt::Display;
 use std::fs::File;
 use std::ops::Range;
 use std::os::fd::AsRawFd;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::ptr::null;
 
+use bytemuck::Pod;
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::{Dataset, Dataspace, Datatype, H5Type, PropertyList, h5check};
 use hdf5_sys::h5d::H5Dwrite;
@@ -18,7 +20,7 @@ use hdf5_sys::h5p::{H5FD_mpio_xfer_t, H5Pcreate, H5Pset_dxpl_mpio};
 use hdf5_sys::h5s::{H5S_seloper_t, H5Sselect_hyperslab, H5Sselect_none};
 
 use super::disk::{self, cannot_write};
-use super::layout::FORMAT_VERSION;
+use super::layout::{self, FORMAT_VERSION};
 use crate::parallel::Comm;
 use crate::{Error, Result};
 
@@ -42,10 +44,7 @@ pub fn create_draft(
     };
     try_room().map_err(|cause| cannot_write(path, cause))?;
     let create = || {
-        // Aligned numbers never straddle two pages, so each is written whole or not at all.
-        let file = hdf5::File::with_options()
-            .with_fapl(|access| access.file_locking(false).alignment(1, 8))
-            .create(&draft)?;
+        let file = layout::without_locks().create(&draft)?;
         set_attribute(&file, "format_version", FORMAT_VERSION.into())?;
         lay_out(&file)?;
         file.close()
@@ -74,6 +73,8 @@ pub struct SharedFile<'a> {
     comm: &'a Comm,
     path: &'a Path,
     file: hdf5::File,
+    /// Without locks, nodes could write over each other's ends of a page, and MPI-IO aborts.
+    takes_turns: bool,
     /// The same file, for what HDF5 cannot do.
     plain: File,
 }
@@ -98,21 +99,46 @@ impl<'a> SharedFile<'a> {
         } else {
             path.to_owned()
         };
-        let mut options = hdf5::File::with_options();
-        let opened = options.with_fapl(|access| access.mpio(comm.raw(), None)).open_rw(name);
+        let takes_turns = comm.count([i64::from(!disk::has_locks(&plain))]) != [0];
+        let opened = match takes_turns {
+            true => layout::open_unchecked(path),
+            false => hdf5::File::with_options()
+                .with_fapl(|access| access.mpio(comm.raw(), None))
+                .open_rw(name),
+        };
         let file = comm.agree(opened.map_err(|cause| cannot_write(path, cause)))?;
-        let shared = Self { comm, path, file, plain };
+        let shared = Self { comm, path, file, takes_turns, plain };
         write(&shared)?;
-        let closed = shared.file.flush().and(shared.file.close());
-        comm.agree(closed.map_err(|cause| cannot_write(path, cause)))
+        let flushed = if takes_turns { Ok(()) } else { shared.file.flush() };
+        comm.agree(flushed.and(shared.file.close()).map_err(|cause| cannot_write(path, cause)))
     }
 
-    /// Writes each rank's rows of a dataset, in one collective transfer.
-    pub fn write<T: H5Type>(&self, name: &str, rows: Range<usize>, values: &[T]) -> Result<()> {
+    /// Writes each rank's rows of a dataset, in one collective transfer if the disk allows.
+    pub fn write<T: H5Type + Pod>(
+        &self,
+        name: &str,
+        rows: Range<usize>,
+        values: &[T],
+    ) -> Result<()> {
         let dataset = self.agree(self.file.dataset(name))?;
         let reserved = self.comm.is_root().then(|| disk::reserve(&self.plain, extent(&dataset)));
         self.agree(reserved.transpose())?;
-        self.agree(write_collectively(&dataset, rows, values))
+        if !self.takes_turns {
+            return self.agree(write_collectively(&dataset, rows, values));
+        }
+        let row_bytes = size_of::<T>() * dataset.shape()[1..].iter().product::<usize>();
+        // NFS shows a node what others wrote before they closed the file, once it opens it anew.
+        let write = || {
+            let file = File::options().write(true).open(self.path)?;
+            file.write_all_at(
+                bytemuck::cast_slice(values),
+                extent(&dataset).start + (rows.start * row_bytes) as u64,
+            )?;
+            file.sync_data()
+        };
+        (0..self.comm.size()).try_for_each(|turn| {
+            self.agree((turn == self.comm.rank()).then(write).transpose()).map(drop)
+        })
     }
 
     fn agree<T>(&self, outcome: std::result::Result<T, impl Display>) -> Result<T> {

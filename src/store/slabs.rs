@@ -7,7 +7,7 @@ use crate::parallel::Comm;
 
 /// A large slab comes in rounds, which keeps the copies in flight small beside it.
 const NUMBERS_A_ROUND: usize = 1 << 18;
-const MOST_ROUNDS: usize = 12;
+const MOST_ROUNDS: usize = 4;
 
 pub struct Slabs<'a> {
     comm: &'a Comm,

@@ -12,11 +12,11 @@ use super::layout::{self, FORMAT_VERSION, GIVEN, SOLUTION, XDMF, damaged, snapsh
 use super::setting;
 use super::shared_file::{self, SharedFile, add, extent, set_attribute};
 use super::slabs::Slabs;
-use super::stored::Stored;
+use super::stored::{Stored, polynomials_of};
 use super::terrain::TerrainGrid;
 use super::xdmf::{self, display_nodes};
 use crate::case::Case;
-use crate::element::{QUANTITIES, Shape, Shore};
+use crate::element::{Polynomials, QUANTITIES, Shape, Shore};
 use crate::parallel::Comm;
 use crate::stepping::Solver;
 use crate::{Error, Result};
@@ -207,39 +207,46 @@ impl<'a> Solution<'a> {
             let rows = range.start * rows_each..range.end * rows_each;
             file.write(&snapshot_dataset(slot, name), rows, &values)
         };
-        let corners = slabs.collect(2 * shape.corners(), |element, row| {
-            row.extend(solver.corners(element)[..shape.corners()].as_flattened());
+        // One row carries all that an element's datasets are made from.
+        let (corners_end, modes_end) = (6, 6 + 4 * shape.modes());
+        let width = modes_end + Shore::NUMBERS;
+        let slab = slabs.collect(width, |element, row| {
+            let Polynomials { fields, shore } = solver.polynomials(element);
+            row.extend(solver.corners(element).as_flattened());
+            row.extend(fields.iter().flat_map(|field| &field[..shape.modes()]));
+            row.extend(bytemuck::cast_slice(&[shore.unwrap_or_default()]));
         });
-        write("corners", 1, corners)?;
-        let coefficients = slabs.collect(4 * shape.modes(), |element, row| {
-            row.extend(solver.polynomials(element).fields.iter().flat_map(|f| &f[..shape.modes()]));
-        });
-        write("coefficients", 1, coefficients)?;
-        let shores = slabs.collect(Shore::NUMBERS, |element, row| {
-            row.extend(bytemuck::cast_slice(&[solver
-                .polynomials(element)
-                .shore
-                .unwrap_or_default()]));
-        });
-        write("shore", 1, shores)?;
-        let points = slabs.collect(3 * nodes.len(), |element, row| {
-            for &node in nodes {
-                let [x, y] = solver.position(element, node);
-                row.extend([x, y, 0.0]);
-            }
-        });
+        let rows = || slab.chunks(width);
+        for (name, columns) in [
+            ("corners", 0..2 * shape.corners()),
+            ("coefficients", corners_end..modes_end),
+            ("shore", modes_end..width),
+        ] {
+            write(name, 1, rows().map(|row| &row[columns.clone()]).collect::<Vec<_>>().concat())?;
+        }
+        let mut points = Vec::with_capacity(3 * nodes.len() * range.len());
+        for (row, &[r, s]) in rows().flat_map(|row| nodes.iter().map(move |node| (row, node))) {
+            let along = |axis: usize| {
+                solver.origin()[axis]
+                    + ((1.0 - r - s) * row[axis] + r * row[2 + axis] + s * row[4 + axis])
+            };
+            points.extend([along(0), along(1), 0.0]);
+        }
         write("points", nodes.len(), points)?;
-        QUANTITIES.into_iter().try_for_each(|(name, value)| {
-            let values = slabs.collect(nodes.len(), |element, row| {
-                let polynomials = solver.polynomials(element);
-                row.extend(
-                    nodes
-                        .iter()
-                        .map(|&node| value(&water_over(&polynomials, shape, node, f64::NAN))),
-                );
-            });
-            write(name, nodes.len(), values)
-        })
+        let mut values = QUANTITIES.map(|_| Vec::with_capacity(nodes.len() * range.len()));
+        for row in rows() {
+            let polynomials = polynomials_of(&row[corners_end..modes_end], &row[modes_end..]);
+            for water in nodes.iter().map(|&node| water_over(&polynomials, shape, node, f64::NAN)) {
+                values
+                    .iter_mut()
+                    .zip(QUANTITIES)
+                    .for_each(|(values, (_, value))| values.push(value(&water)));
+            }
+        }
+        QUANTITIES
+            .into_iter()
+            .zip(values)
+            .try_for_each(|((name, _), values)| write(name, nodes.len(), values))
     }
 
     /// Brings `solution.xdmf` up to date. Collective.

@@ -46,6 +46,21 @@ impl Snapshot {
     }
 }
 
+/// From an element's rows of `coefficients` and `shore`. The latter may be empty.
+pub(super) fn polynomials_of(coefficients: &[f64], shore: &[f64]) -> Polynomials {
+    let shore = bytemuck::cast_slice::<f64, Shore>(shore)
+        .first()
+        .copied()
+        .filter(|shore| shore.wet_share > 0.0);
+    let mut polynomials = Polynomials { shore, ..Polynomials::default() };
+    for (field, stored) in
+        polynomials.fields.iter_mut().zip(coefficients.chunks(coefficients.len() / 4))
+    {
+        field[..stored.len()].copy_from_slice(stored);
+    }
+    polynomials
+}
+
 /// No shift, then those that lead to the periodic copies beside the domain.
 pub fn periodic_shifts(periods: &[[f64; 2]]) -> Vec<[f64; 2]> {
     periods.iter().fold(vec![[0.0; 2]], |shifts, &period| {
@@ -97,15 +112,11 @@ impl Stored {
         } else {
             Vec::new()
         };
-        let shores: &[Shore] = bytemuck::cast_slice(&shores);
-        let polynomials = coefficients.chunks(4 * modes).enumerate().map(|(element, row)| {
-            let shore = shores.get(element).copied().filter(|shore| shore.wet_share > 0.0);
-            let mut polynomials = Polynomials { shore, ..Polynomials::default() };
-            for (field, stored) in polynomials.fields.iter_mut().zip(row.chunks(modes)) {
-                field[..modes].copy_from_slice(stored);
-            }
-            polynomials
-        });
+        let shores = shores.chunks(Shore::NUMBERS).chain(std::iter::repeat(&[][..]));
+        let polynomials = coefficients
+            .chunks(4 * modes)
+            .zip(shores)
+            .map(|(row, shore)| polynomials_of(row, shore));
         Ok(Snapshot {
             time: self.times[index],
             corners: self.corners(&snapshot_dataset(index, "corners"))?,

@@ -65,7 +65,7 @@ fn a_full_disk_ends_the_run_and_a_restart_completes_it() {
         return eprintln!("skipped: this system does not let a process mount a disk of its own");
     }
     case.run();
-    let mpirun = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2"];
+    let mpirun = ["mpirun", "-n", "2"];
     for (size, launcher) in [("16k", &[][..]), ("200k", &mpirun), ("420k", &[]), ("560k", &mpirun)]
     {
         let job =

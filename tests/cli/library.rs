@@ -70,7 +70,9 @@ fn a_panic_on_one_rank_ends_the_job() {
     let (_, outcome) = as_program(
         || Sandbox::new(FLOOD).ranks(3),
         || {
-            let is_doomed = std::env::var("OMPI_COMM_WORLD_RANK").unwrap() == "1";
+            let is_doomed = ["OMPI_COMM_WORLD_RANK", "PMI_RANK"]
+                .iter()
+                .any(|name| std::env::var(name).is_ok_and(|rank| rank == "1"));
             let case = Case::load("case.toml", &[]).unwrap();
             let _ = shoalmesh::run(&case, "out", Existing::Keep, |step| {
                 assert!(!is_doomed || step.count() < 5, "the watcher gives up");
@@ -79,4 +81,26 @@ fn a_panic_on_one_rank_ends_the_job() {
         },
     );
     assert_eq!(outcome.expect(1).stderr.matches("the watcher gives up").count(), 1);
+}
+
+#[test]
+fn a_host_programs_own_messages_pass_a_run_by() {
+    use mpi::traits::{Communicator, Destination, Source};
+    let (sandbox, outcome) = as_program(
+        || Sandbox::new(FLOOD).ranks(2),
+        || {
+            let universe = mpi::initialize().unwrap();
+            let (world, case) = (universe.world(), Case::load("case.toml", &[]).unwrap());
+            let other = world.process_at_rank(1 - world.rank());
+            mpi::request::scope(|scope| {
+                let sending = other.immediate_send_with_tag(scope, &7.5_f64, 0);
+                shoalmesh::run(&case, "out", Existing::Keep, |_| ControlFlow::Continue(()))
+                    .unwrap();
+                assert_eq!(other.receive_with_tag::<f64>(0).0, 7.5);
+                sending.wait();
+            });
+        },
+    );
+    outcome.expect(0);
+    assert_same_results(&sandbox, &Sandbox::new(FLOOD).run());
 }

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bad_input;
+mod clusters;
 mod commands;
 mod converging;
 mod examples;

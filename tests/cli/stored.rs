@@ -33,7 +33,9 @@ pub const MAPS: [&str; 4] = ["max_depth.tif", "max_level.tif", "max_speed.tif", 
 pub fn open(path: &Path, mode: hdf5::OpenMode) -> hdf5::File {
     // A lock would live on in the programs that other tests start meanwhile.
     let mut options = hdf5::File::with_options();
-    options.with_fapl(|access| access.file_locking(false)).open_as(path, mode).unwrap()
+    #[cfg(hdf5_locks_are_optional)]
+    options.fapl().file_locking(false);
+    options.open_as(path, mode).unwrap()
 }
 
 /// The time of each stored snapshot, and the bits of all its datasets.

@@ -97,8 +97,7 @@ impl Sandbox {
     /// Starts any program on the sandbox's ranks.
     pub fn launch(&self, words: &[&str]) -> Job {
         let ranks = self.ranks.to_string();
-        let mpirun =
-            ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", &ranks];
+        let mpirun = ["mpirun", "-n", &ranks];
         let words = if self.ranks > 1 { [&mpirun, words].concat() } else { words.to_vec() };
         let logs = [(); 2].map(|()| NamedTempFile::new().unwrap());
         // A killed job leaves MPI's scratch files behind, and jobs that start at once race for them.
@@ -106,6 +105,11 @@ impl Sandbox {
         let child = Command::new(words[0])
             .args(&words[1..])
             .current_dir(self.root.path())
+            // Not as options, which another MPI's launcher would refuse.
+            .env("OMPI_ALLOW_RUN_AS_ROOT", "1")
+            .env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
+            .env("OMPI_MCA_rmaps_base_oversubscribe", "1")
+            .env("OMPI_MCA_hwloc_base_binding_policy", "none")
             .env("OMPI_MCA_mpi_yield_when_idle", "1")
             .env("OMPI_MCA_pml", "ob1")
             .env("OMPI_MCA_btl", "self,vader")
@@ -190,10 +194,15 @@ impl Job {
         if !self.under_mpirun {
             return vec![id];
         }
-        let threads = fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten();
-        let lists =
-            threads.filter_map(|task| fs::read_to_string(task.path().join("children")).ok());
-        lists.collect::<String>().split_whitespace().map(|id| id.parse().unwrap()).collect()
+        // MPICH puts a proxy between its launcher and the ranks.
+        let is_proxy = |id: u32| {
+            fs::read_to_string(format!("/proc/{id}/comm"))
+                .is_ok_and(|name| name.starts_with("hydra"))
+        };
+        children(id)
+            .into_iter()
+            .flat_map(|child| if is_proxy(child) { children(child) } else { vec![child] })
+            .collect()
     }
 
     /// Sends a signal to the program, or to its `mpirun`.
@@ -210,6 +219,12 @@ impl Drop for Job {
             self.child.wait().unwrap();
         }
     }
+}
+
+fn children(id: u32) -> Vec<u32> {
+    let threads = fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten();
+    let lists = threads.filter_map(|task| fs::read_to_string(task.path().join("children")).ok());
+    lists.collect::<String>().split_whitespace().map(|id| id.parse().unwrap()).collect()
 }
 
 pub fn send(process: u32, signal: i32) {

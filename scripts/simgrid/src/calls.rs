@@ -11,8 +11,7 @@ use mpi::traits::Communicator;
 
 use crate::ledger::{self, Tally};
 
-/// These keep the all-to-alls apart from each other, and from the halos.
-const PARCEL_TAG: c_int = 1;
+/// It keeps the counts of an all-to-all apart from its parcels, and from the halos.
 const COUNT_TAG: c_int = 2;
 
 macro_rules! forward {
@@ -39,6 +38,11 @@ forward!(
     |_| ()
 );
 forward!(
+    __wrap_MPI_Gather,
+    PMPI_Gather(own: *const u8, n: c_int, kind: MPI_Datatype, all: *mut u8, each: c_int, as_kind: MPI_Datatype, root: c_int, comm: MPI_Comm),
+    |_| ()
+);
+forward!(
     __wrap_MPI_Irecv,
     PMPI_Irecv(into: *mut u8, n: c_int, kind: MPI_Datatype, from: c_int, tag: c_int, comm: MPI_Comm, request: *mut MPI_Request),
     |_| ()
@@ -48,7 +52,8 @@ forward!(
     PMPI_Isend(out: *const u8, n: c_int, kind: MPI_Datatype, to: c_int, tag: c_int, comm: MPI_Comm, request: *mut MPI_Request),
     |tally: &mut Tally| {
         tally.messages += 1.0;
-        tally.bytes += f64::from(n) * size_of::<f64>() as f64;
+        // Halos travel as doubles, and parcels as bytes.
+        tally.bytes += f64::from(n) * if tag == 0 { 8.0 } else { 1.0 };
     }
 );
 forward!(
@@ -70,13 +75,13 @@ extern "C" fn __wrap_MPI_Testall(
 }
 
 /// Bruck's algorithm, in log2(ranks) rounds. SMPI's own posts a message for each pair of ranks
-/// at once, and never gets through a million. The solver sends each rank one `i32`.
+/// at once, and never gets through a million. The solver sends each rank one `u64`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn __wrap_MPI_Alltoall(
-    outgoing: *const i32,
+    outgoing: *const u64,
     each: c_int,
     kind: MPI_Datatype,
-    incoming: *mut i32,
+    incoming: *mut u64,
     _as_many: c_int,
     _same_kind: MPI_Datatype,
     comm: MPI_Comm,
@@ -89,7 +94,7 @@ unsafe extern "C" fn __wrap_MPI_Alltoall(
     by_distance.rotate_left(rank);
     for hop in (0..ranks.next_power_of_two().ilog2()).map(|bit| 1 << bit) {
         let hopping = || (0..ranks).filter(|distance| distance & hop != 0);
-        let mut numbers: Vec<i32> = hopping().map(|distance| by_distance[distance]).collect();
+        let mut numbers: Vec<u64> = hopping().map(|distance| by_distance[distance]).collect();
         let [to, from] = [hop, ranks - hop].map(|ahead| ((rank + ahead) % ranks) as c_int);
         let (count, data) = (numbers.len() as c_int, numbers.as_mut_ptr().cast());
         // SAFETY: the buffer holds `count` numbers, and outlives the call.
@@ -105,41 +110,4 @@ unsafe extern "C" fn __wrap_MPI_Alltoall(
     // SAFETY: it has room for a number from each rank.
     unsafe { slice::from_raw_parts_mut(incoming, ranks) }.copy_from_slice(&by_distance);
     0
-}
-
-/// Sends only the parcels that hold something: SMPI would simulate a million empty ones.
-/// The solver's parcels are made of `u32`.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn __wrap_MPI_Alltoallv(
-    outgoing: *const u32,
-    sent: *const c_int,
-    sent_from: *const c_int,
-    kind: MPI_Datatype,
-    incoming: *mut u32,
-    received: *const c_int,
-    received_at: *const c_int,
-    _same_kind: MPI_Datatype,
-    comm: MPI_Comm,
-) -> c_int {
-    // SAFETY: each table has an entry for each rank, and the buffers outlive the wait.
-    let exchange = || unsafe {
-        let (mut ranks, mut requests) = (0, Vec::new());
-        ffi::MPI_Comm_size(comm, &mut ranks);
-        for (index, rank) in (0..ranks).enumerate() {
-            let mut request = ffi::RSMPI_REQUEST_NULL;
-            if let count @ 1.. = *received.add(index) {
-                let into = incoming.add(*received_at.add(index) as usize).cast();
-                ffi::PMPI_Irecv(into, count, kind, rank, PARCEL_TAG, comm, &mut request);
-                requests.push(request);
-            }
-            if let count @ 1.. = *sent.add(index) {
-                let out = outgoing.add(*sent_from.add(index) as usize).cast();
-                ffi::PMPI_Isend(out, count, kind, rank, PARCEL_TAG, comm, &mut request);
-                requests.push(request);
-            }
-        }
-        let count = requests.len() as c_int;
-        ffi::PMPI_Waitall(count, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE)
-    };
-    ledger::call(|_| (), exchange)
 }

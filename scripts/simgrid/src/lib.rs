@@ -80,6 +80,7 @@ pub unsafe extern "C" fn main(count: c_int, words: *const *const c_char) -> c_in
         Err(error) if comm.is_root() => eprintln!("error: {error}"),
         _ => {}
     }
+    drop(comm);
     // SAFETY: this rank makes no more calls to MPI.
     unsafe { mpi::ffi::MPI_Finalize() };
     c_int::from(report.is_err())
