@@ -11,18 +11,19 @@ FROM ${BASE_IMAGE} AS runtime
 RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends \
         openmpi-bin '?name(^libhdf5-openmpi-[0-9]) !?virtual' '?name(^libgdal[0-9]) !?virtual' \
-        openssh-client openssh-server \
-    && rm -rf /var/lib/apt/lists/* /etc/ssh/ssh_host_* \
+        openssh-client openssh-server munge slurm-wlm libpmix-dev \
+    && rm -rf /var/lib/apt/lists/* /etc/ssh/ssh_host_* /etc/munge/munge.key \
     && useradd --create-home --shell /bin/bash shoal \
     && install --directory --owner shoal --group shoal --mode 700 /home/shoal/.ssh \
     && install --directory --owner shoal --group shoal /data
 COPY docker/sshd_config /etc/ssh/sshd_config
 COPY docker/ssh_config /etc/ssh/ssh_config
 COPY docker/mca-params.conf /etc/openmpi/openmpi-mca-params.conf
+COPY docker/slurm.conf /etc/slurm/
 COPY docker/start-node /usr/local/bin/
 COPY cases /usr/local/share/shoalmesh/cases
 # The checkout's modes depend on its owner's umask.
-RUN chmod -R a+rX /etc/ssh /etc/openmpi /usr/local/bin /usr/local/share/shoalmesh
+RUN chmod -R a+rX /etc/ssh /etc/openmpi /etc/slurm /usr/local/bin /usr/local/share/shoalmesh
 USER shoal
 WORKDIR /data
 CMD ["start-node"]

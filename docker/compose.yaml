@@ -1,4 +1,4 @@
-# Three nodes for OpenMPI over SSH. See docs/cluster.md.
+# Three nodes for OpenMPI, over SSH or under Slurm. See docs/cluster.md.
 
 x-node: &node
   image: ${SHOALMESH_IMAGE:-shoalmesh}
