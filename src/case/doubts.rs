@@ -36,13 +36,14 @@ const VOID_MARKS: [f64; 12] = [
 /// The largest value, if it is a customary mark of a void and stands far from all the others.
 pub fn void_mark(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let known = values.filter(|value| !value.is_nan());
-    let largest = known.clone().max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
     let is_mark = |value: f64| {
         value.abs() >= 1e10 || VOID_MARKS.iter().any(|&mark| mark as f32 == value.abs() as f32)
     };
+    let largest =
+        known.clone().max_by(|a, b| a.abs().total_cmp(&b.abs())).filter(|&value| is_mark(value))?;
     let next = known.filter(|&value| !is_mark(value)).map(f64::abs).reduce(f64::max);
     let stands_out = next.map_or(largest.abs() >= 9999.0, |next| 2.0 * next < largest.abs());
-    (is_mark(largest) && stands_out).then_some(largest)
+    stands_out.then_some(largest)
 }
 
 impl Reader {

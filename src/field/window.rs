@@ -40,8 +40,9 @@ impl Window {
                 .map(|end| end.clamp(-1e15, 1e15) as i64);
             match period.filter(|_| axis == 0) {
                 Some(period) => {
-                    low.max(-period) - margin.min(period)
-                        ..high.max(low).min(count + period) + 1 + margin.min(period)
+                    let [low, high] =
+                        [low, high.max(low)].map(|end| end.clamp(-period, count + period));
+                    low - margin.min(period)..high + 1 + margin.min(period)
                 }
                 None => {
                     let first = (low.clamp(0, count - 1) - margin).max(0);

@@ -85,7 +85,12 @@ pub fn parse(text: &str) -> Option<Unit> {
         let words: Vec<&str> =
             part.split([' ', '*', '·']).filter(|word| !word.is_empty()).collect();
         let (mut power, sign) = (1, if index == 0 { 1 } else { -1 });
-        words.first()?;
+        // A count belongs before the name of a period: `10m` and `km 12` are places.
+        let has_count = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit());
+        if !words.last()?.contains(char::is_alphabetic) || index == 0 && words.iter().any(has_count)
+        {
+            return None;
+        }
         for word in words {
             if word == "cubic" {
                 power = 3;
@@ -110,7 +115,11 @@ fn term(word: &str) -> Option<Unit> {
     if name.is_empty() {
         return Some(Unit { factor: count.into(), dimension: [0, 0] });
     }
-    let power = if power.is_empty() { 1 } else { power.parse::<i8>().ok()?.into() };
+    let power = if power.is_empty() {
+        1
+    } else {
+        power.parse::<i8>().ok().filter(|&power| power != 1)?.into()
+    };
     let named = |name: &str| NAMES.iter().find(|known| known.0.contains(&name));
     let &(_, factor, dimension) = named(name).or_else(|| named(name.strip_suffix('s')?))?;
     let factor = f64::from(count) * factor.powi(power);
@@ -119,7 +128,9 @@ fn term(word: &str) -> Option<Unit> {
 
 /// Also with a datum after it, as in `ft NAVD88` or `m, MSL`.
 pub fn parse_leading(text: &str) -> Option<Unit> {
-    parse(text).or_else(|| parse(text.trim().split([' ', ',', ';']).next()?))
+    let (first, rest) = text.trim().split_once([' ', ',', ';']).unwrap_or_default();
+    parse(text)
+        .or_else(|| parse(first).filter(|_| !rest.trim().starts_with(|c: char| c.is_ascii_digit())))
 }
 
 /// The part of a heading that is its unit: what is in brackets, or an ending of a wanted dimension.
@@ -137,7 +148,10 @@ pub fn in_heading(heading: &str, wanted: &[Dimension]) -> Option<String> {
         _ => None,
     });
     let starts = heading.match_indices([' ', '_', '.', '/', ',']).map(|(at, _)| at + 1);
-    let endings = [0].into_iter().chain(starts).map(|start| heading[start..].trim_end_matches('.'));
+    // Capitals alone may be a station's code.
+    let whole = heading.contains(char::is_lowercase).then_some(0);
+    let endings =
+        whole.into_iter().chain(starts).map(|start| heading[start..].trim_end_matches('.'));
     // `flow_in` is a name.
     let is_unit = |text: &String| {
         parse(text).is_some_and(|unit| wanted.contains(&unit.dimension))

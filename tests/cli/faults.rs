@@ -13,7 +13,8 @@ fn a_dead_rank_ends_the_job() {
     let mut job = run.start();
     job.wait_until(|_| run.result("gauges.csv").exists());
     send(job.rank_ids()[1], libc::SIGKILL);
-    assert_eq!(job.wait().status, Some(128 + libc::SIGKILL));
+    // MPICH's launcher gives the signal's number alone.
+    assert_eq!(job.wait().status.map(|status| status % 128), Some(libc::SIGKILL));
 }
 
 #[test]

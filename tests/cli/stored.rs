@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use tiff::decoder::{Decoder, DecodingResult};
-
 use crate::support::Sandbox;
 
 /// A bore crosses a pond, where the mesh follows it, and runs up a dry, bumpy slope.
@@ -76,13 +74,15 @@ pub fn assert_same_results(run: &Sandbox, reference: &Sandbox) {
 
 /// A raster's cells, northernmost row first.
 pub fn cells(run: &Sandbox, name: &str) -> Vec<f64> {
-    let mut decoder = Decoder::new(std::fs::File::open(run.result(name)).unwrap()).unwrap();
-    let nodata = decoder.get_tag_ascii_string(tiff::tags::Tag::GdalNodata).unwrap();
-    let nodata: f64 = nodata.trim().parse().unwrap();
-    let values = match decoder.read_image().unwrap() {
-        DecodingResult::F64(values) => values,
-        DecodingResult::F32(values) => values.into_iter().map(f64::from).collect(),
-        _ => panic!("{name} does not hold reals"),
-    };
-    values.into_iter().map(|value| if value == nodata { f64::NAN } else { value }).collect()
+    let (map, raw) = (run.result(name), run.path("cells.bin"));
+    let words = ["gdal_translate", "-q", "-of", "ENVI", "-ot", "Float64"];
+    let paths = [&map, &raw].map(|path| path.to_str().unwrap());
+    run.ranks(1).launch(&[&words[..], &paths].concat()).wait().expect(0);
+    std::fs::read(&raw)
+        .unwrap()
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&bytes| f64::from_ne_bytes(bytes))
+        .collect()
 }

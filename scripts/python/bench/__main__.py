@@ -25,6 +25,7 @@ PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
     "depths": malpasset.depths,
     "levels": costs.levels,
     "sizes": costs.sizes,
+    "disk": costs.disk,
     "large": costs.large,
 }
 

@@ -2,6 +2,8 @@
 
 import os
 import statistics
+import subprocess
+import time
 from collections.abc import Iterator
 from unittest import mock
 
@@ -118,6 +120,35 @@ def large(bench: Bench) -> Iterator[Target]:
         row = describe(swell(bench, (1000, 1000), 2, mode=mode, ranks=2))
         print(f"{mode}\n\n{table([row])}\n", flush=True)
         size = f"{row['triangles']} triangles on 2 ranks, {mode}"
-        cut = ", its first mesh adapted in 3 cycles of the usual 24" if mode == "adaptive" else ""
-        yield under(60, f"seconds of set-up, {size}{cut}", row["set-up (s)"])
+        yield under(60, f"seconds of set-up, {size}", row["set-up (s)"])
         yield under(2, f"kB an element at P2, {size}", row["an element (kB)"])
+
+
+def disk(bench: Bench) -> Iterator[Target]:
+    """The rate of further snapshots, beside that of `dd` with as many bytes and as many syncs."""
+    more, rows = 4, []
+    for _ in range(1 if bench.quick else ROUNDS):
+        seconds, sizes = [], []
+        for snapshots in 1, 1 + more:
+            settings = {
+                "mesh.cells": [30, 40] if bench.quick else [150, 200],
+                "motion.mode": "fixed",
+                "time.end": 1e-6 * snapshots,
+                "output": {"every": 1e-6},
+            }
+            run = bench.time(SWELL, settings, ranks=2).run
+            seconds.append(run.summary["seconds"]["output"])
+            sizes.append((run.folder / "solution.h5").stat().st_size)
+        megabytes = (sizes[1] - sizes[0]) // more // 2**20
+        began = time.perf_counter()
+        for index in range(more):
+            words = ["dd", "if=/dev/zero", f"of={bench.scratch}/dd{index}", "bs=1M", "conv=fsync"]
+            subprocess.run([*words, f"count={megabytes}", "status=none"], check=True)
+        plain = more * megabytes / (time.perf_counter() - began)
+        for index in range(more):
+            (bench.scratch / f"dd{index}").unlink()
+        ours = more * megabytes / (seconds[1] - seconds[0])
+        rows.append({"a snapshot (MiB)": megabytes, "ours (MiB/s)": ours, "dd (MiB/s)": plain})
+    print(table(rows), end="\n\n")
+    shares = [row["ours (MiB/s)"] / row["dd (MiB/s)"] for row in rows]
+    yield at_least(0.5, *median("a snapshot's rate of writing over that of dd, 2 ranks", shares))

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::{MemoryFile, Scope, open, systems, unreadable};
 use crate::error::{Error, Result};
-use crate::formats::crs::Declared;
+use crate::formats::crs::{Axes, Declared};
 use crate::formats::features::{NAMES, NamedPoint, Polygon, ring};
 use crate::formats::text::{self, quote};
 use crate::formats::{read_beside, sniff};
@@ -102,14 +102,16 @@ fn read<T>(
             .mend(format!("export a layer of {kind}s")));
     }
     let mut declared = match (system, layer.spatial_ref().filter(|_| !is_json)) {
-        (Some(name), _) => systems::declared_by(&name)?,
+        (Some(name), _) => systems::declared_by(&name).unwrap_or_default(),
         (None, Some(system)) => systems::declared(system)?,
         (None, None) if is_json => Declared::default(),
         (None, None) => Declared::from_prj(&|extension| read_beside(path, extension))?,
     };
-    // The standard has GeoJSON in degrees, but many files are in metres and do not say so.
+    // The standard has GeoJSON in degrees, but many files are in metres, whatever they say.
     if is_json {
+        let named = declared.crs.take_if(|crs| crs.axes == Axes::Degrees);
         declared.take_as_degrees(&places);
+        declared.crs = named.filter(|_| declared.is_presumed).or(declared.crs);
     }
     Ok((shapes, declared))
 }

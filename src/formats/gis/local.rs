@@ -188,7 +188,16 @@ fn sources(root: Node, mosaic: &Path) -> Result<Vec<PathBuf>> {
             return Err(not_local(&format!("the system {}", quote(text))));
         }
         if is(node, "sourcefilename") {
-            let is_relative = attribute(node, "relativetovrt").is_some_and(|flag| flag != "0");
+            let is_relative = match attribute(node, "relativetovrt") {
+                None | Some("0") => false,
+                Some("1") => true,
+                Some(flag) => {
+                    return Err(not_local(&format!(
+                        "a path with `relativeToVRT` set to {}",
+                        quote(flag)
+                    )));
+                }
+            };
             let folder = mosaic
                 .canonicalize()
                 .ok()

@@ -87,7 +87,14 @@ impl Table {
     pub(super) fn is_index(&self, column: usize) -> bool {
         let heading = self.heading(column).to_lowercase();
         let is_unnamed = column == 0 && ["", "index", "unnamed: 0"].contains(&heading.as_str());
-        self.width() > 2 && !self.header.is_empty() && (is_unnamed || cells::is_label(&heading))
+        self.width() > 2
+            && !self.header.is_empty()
+            && (is_unnamed
+                || cells::is_label(&heading)
+                    && self
+                        .rows
+                        .iter()
+                        .all(|row| row[column].is_nan() || row[column].fract() == 0.0))
     }
 
     /// The columns besides `taken` that could hold the values.

@@ -51,6 +51,7 @@ fn a_doubtful_series_is_refused_with_its_cause() {
         ("0;1,5\n1.200;2", "could mark decimals or thousands"),
         ("0,1\n60,inf", "file:2: a number of this row is infinite"),
         ("date,q,flag\n2024-05-06,~1,0\n2024-05-07,2,0", "file:2: `~1` is not a number"),
+        ("t,gauge,model\n0,1.5,2", "one of `gauge`, `model`"),
         ("time (m),eta\n0,1", "`time_unit`"),
         ("t,a,b\n0,1,2", "set `column` beside `file`, to one of `a`, `b`"),
         (
@@ -200,4 +201,16 @@ fn units_have_their_legal_sizes() {
         }
     }
     assert!(["", "MLLW", "m/", "3", "m/m", "0ft"].iter().all(|text| units::parse(text).is_none()));
+    for name in [
+        "eta_10m",
+        "level (10 m)",
+        "level km 12",
+        "stage (km 12)",
+        "km_12",
+        "km1",
+        "CM",
+        "level_in",
+    ] {
+        assert_eq!(units::in_heading(name, &[LENGTH]), None, "{name}");
+    }
 }

@@ -105,6 +105,8 @@ fn geojson_gives_polygons_with_holes_and_named_points() {
         1,
     );
     assert_eq!(polygons(named.as_bytes()).unwrap().1.crs.unwrap().epsg, Some(27700));
+    let mislabelled = named.replace("EPSG::27700", "OGC:1.3:CRS84");
+    assert_eq!(polygons(mislabelled.as_bytes()).unwrap().1.crs, None);
     let point = r#"{"type":"Feature","properties":{"Name":"pier"},"geometry":{"type":"Point","coordinates":[9,49]}}"#;
     let (points, declared) = read_with(|path| read_points(path, None, 2), point, "").unwrap();
     assert_eq!(
