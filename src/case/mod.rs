@@ -20,6 +20,8 @@ mod preset;
 mod reader;
 mod rim_of_raster;
 mod route;
+mod series;
+mod surfaces;
 #[cfg(test)]
 mod tests;
 mod water;

@@ -3,16 +3,14 @@
 pub mod cells;
 mod head;
 mod layout;
+mod places;
 
 use super::units::{self, Dimension};
-use super::{Declared, text::quote};
 use crate::error::{Error, Result};
 pub use layout::parse;
 
 const X_NAMES: &[&str] =
     &["x", "easting", "eastings", "east", "xcoord", "lon", "long", "lng", "longitude"];
-const Y_NAMES: &[&str] = &["y", "northing", "northings", "north", "ycoord", "lat", "latitude"];
-const LONGITUDES: &[&str] = &["lon", "long", "lng", "longitude"];
 pub(super) const TIME_NAMES: &[&str] =
     &["time", "t", "seconds", "elapsed", "minutes", "hours", "days"];
 
@@ -108,64 +106,6 @@ impl Table {
             others.retain(|&column| !self.is_index(column));
         }
         others
-    }
-
-    /// The columns of x and y: by their names, or else the first two of numbers.
-    pub(super) fn plane(&self, file: &str) -> Result<[usize; 2]> {
-        let by_word = |names: &[&str]| {
-            let has_name = |heading: &String| {
-                heading
-                    .to_lowercase()
-                    .split(|c: char| !c.is_alphabetic())
-                    .any(|word| names.contains(&word))
-            };
-            self.column(names).or_else(|| self.header.iter().position(has_name))
-        };
-        if let Some((x, y)) = by_word(X_NAMES).zip(by_word(Y_NAMES)).filter(|(x, y)| x != y) {
-            return Ok([x, y]);
-        }
-        (0..self.width().min(2)).try_for_each(|column| self.check_for_slip(column, file))?;
-        let mut others = (0..self.width()).filter(|&column| {
-            self.width() == 2 && !cells::is_label(self.heading(column))
-                || self.has_numbers(column) && !self.is_index(column)
-        });
-        others.next().zip(others.next()).map(Into::into).ok_or_else(|| {
-            Error::input("the table has no two columns of numbers")
-                .mend("give x and y on each line")
-        })
-    }
-
-    /// Each row's x and y. It notes a heading of longitude, and converts a unit of length, unless
-    /// the file has declared its system.
-    pub(super) fn places(&self, file: &str, declared: &mut Declared) -> Result<Vec<[f64; 2]>> {
-        let plane = self.plane(file)?;
-        let mut places = self.pairs(plane, file)?;
-        if declared.crs.is_some() {
-            return Ok(places);
-        }
-        let heading = self.heading(plane[0]).to_lowercase();
-        if heading.split(|c: char| !c.is_alphabetic()).any(|word| LONGITUDES.contains(&word)) {
-            declared.take_as_degrees(&places);
-        }
-        for (axis, column) in plane.into_iter().enumerate() {
-            let factor = self.metres_in(column)?;
-            places.iter_mut().for_each(|place| place[axis] *= factor);
-        }
-        Ok(places)
-    }
-
-    /// The metres in one unit of a column of coordinates.
-    pub fn metres_in(&self, column: usize) -> Result<f64> {
-        let Some(text) = self.unit(column, &[units::LENGTH]) else { return Ok(1.0) };
-        match units::parse_leading(&text) {
-            Some(unit) if unit.dimension != units::LENGTH => Err(Error::input(format!(
-                "{} has the unit {}, and must be a length",
-                quote(self.heading(column)),
-                quote(&text)
-            ))
-            .mend("give a table of places")),
-            unit => Ok(unit.map_or(1.0, |unit| unit.factor)),
-        }
     }
 
     /// These columns of every row, which must hold finite numbers.
