@@ -1,12 +1,12 @@
 """The default mesh against a fixed one on real ground: the time to the same error."""
 
 import math
-import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
+import tomli
 
 from common.runs import ROOT, Array
 from common.scaling import table
@@ -43,7 +43,7 @@ COASTS = [
 
 def solve(bench: Bench, coast: Coast, mode: str, fineness: float) -> tuple[Array, Point]:
     """Levels and depths at each time, and the cost."""
-    mesh = tomllib.loads(coast.case.read_text())["mesh"]
+    mesh = tomli.loads(coast.case.read_text())["mesh"]
     fineness *= 0.3 if bench.quick else 1
     settings: dict[str, object] = {
         "motion.mode": mode,
@@ -80,7 +80,7 @@ def gain(bench: Bench, coast: Coast) -> float:
 def coasts(bench: Bench) -> Iterator[Target]:
     chosen = COASTS
     if bench.coast:
-        end = tomllib.loads(bench.coast.read_text())["time"]["end"]
+        end = tomli.loads(bench.coast.read_text())["time"]["end"]
         chosen = [Coast(bench.coast, [end / 2, end], 1, [1, 2, 3], 6, 1.5)]
     for coast in chosen:
         measure = f"{coast.case.stem}: times sooner to the same error, adaptive against fixed"

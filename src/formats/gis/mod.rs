@@ -13,6 +13,7 @@ use gdal::errors::GdalError;
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags, config};
 
 use crate::error::{Error, Result};
+use crate::formats::text;
 pub use layers::{read_points, read_polygons};
 pub use rasters::{geotiff, open_raster};
 pub use systems::{Transform, declared_by, prj};
@@ -96,6 +97,9 @@ fn unreadable(error: GdalError) -> Error {
 /// Opens a file with one of these drivers. An absolute path cannot pass for a connection string.
 fn open(path: &Path, open_flags: GdalOpenFlags, drivers: &[&str]) -> Result<Dataset> {
     let path = std::path::absolute(path).map_err(|error| Error::input(error.to_string()))?;
+    if text::head(&path).starts_with(b"\x89HDF") {
+        check_hdf5()?;
+    }
     let open_flags = open_flags | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
     let options =
         DatasetOptions { open_flags, allowed_drivers: Some(drivers), ..Default::default() };
@@ -106,6 +110,25 @@ fn open(path: &Path, open_flags: GdalOpenFlags, drivers: &[&str]) -> Result<Data
         }
         message => damaged(&message),
     })
+}
+
+/// GDAL may bring an HDF5 of its own. Debian's builds have names and symbols that keep apart, but a
+/// plain `libhdf5.so` would take the other's calls, and crash.
+fn check_hdf5() -> Result<()> {
+    let maps = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
+    match clashing_libraries(&maps) {
+        None => Ok(()),
+        Some([plain, other]) => Err(Error::input(format!("this file needs HDF5, and the program has two that clash: {plain} and {other}"))
+            .mend("build with a GDAL that uses the same HDF5, or convert the file to GeoTIFF with `gdal_translate`")),
+    }
+}
+
+fn clashing_libraries(maps: &str) -> Option<[&str; 2]> {
+    let paths = || maps.lines().filter_map(|line| Some(&line[line.find('/')?..]));
+    let plain = paths().find(|path| path.contains("/libhdf5.so"))?;
+    let is_core =
+        |path: &&str| ["/libhdf5.so", "/libhdf5_serial.so"].iter().any(|name| path.contains(name));
+    Some([plain, paths().filter(is_core).find(|&path| path != plain)?])
 }
 
 /// A file in GDAL's memory, which goes with this.
@@ -125,5 +148,22 @@ impl Drop for MemoryFile {
     fn drop(&mut self) {
         // It may have been taken already.
         let _ = gdal::vsi::unlink_mem_file(&self.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_plain_hdf5_beside_another_clashes() {
+        let [plain, serial, parallel] =
+            ["/site/libhdf5.so.103", "/lib/libhdf5_serial.so.103", "/lib/libhdf5_openmpi.so.103"];
+        for (first, second, clash) in
+            [(plain, serial, true), (parallel, serial, false), (plain, plain, false)]
+        {
+            let maps = format!(
+                "7f00-7f01 r--p 0 fe:00 1 {first}\n7f01-7f02 rw-p 0 00:00 0\n7f02-7f03 r--p 0 fe:00 2 {second}\n"
+            );
+            assert_eq!(super::clashing_libraries(&maps), clash.then_some([first, second]));
+        }
     }
 }

@@ -21,7 +21,7 @@ function chart({ title, xLabel, yLabel, series, xRange, yRange, width = 560, hei
   yRange ??= widen(extent(...series.map((each) => each.y)), 0.06);
   const yTicks = ticks(yRange, height / 55);
   const left = 28 + 8 * Math.max(3, ...yTicks.map((tick) => tick.label.length));
-  const [right, top, bottom] = [width - 14, 8, height - 40];
+  const [right, top, bottom] = [width - 20, 8, height - 40];
   const [x, y] = [linear(xRange, [left, right]), linear(yRange, [bottom, top])];
   const text = (label, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, label);
   const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": title });
