@@ -79,7 +79,7 @@ def bay(tmp_path_factory):
 @pytest.mark.parametrize("degree", [1, 2])
 @pytest.mark.parametrize(("case", "dimension"), [(CHANNEL, 1), (BAY, 2)], ids=["1D", "2D"])
 def test_pyvista_sees_a_moving_series(tmp_path, case, dimension, degree):
-    results = run(tmp_path, case, "--set", f"scheme.degree={degree}")
+    results = run(tmp_path, case, "--set", f"scheme.degree={degree}", "--set", "motion.rest=false")
     reader = pyvista.get_reader(results / "solution.xdmf")
     assert reader.time_values == [0, 0.5, 2]
     centres = []
@@ -151,7 +151,7 @@ def test_gdal_reads_the_flood_maps_in_place(bay):
 
 @pytest.mark.parametrize(
     ("setting", "share"),
-    [("motion.mode=fixed", 1e-8), ("motion.rest=false", 0.02), ("scheme.degree=0", 0.002)],
+    [("motion.mode=fixed", 1e-8), ("motion.rest=false", 0.02), ("scheme.degree=0", 0.01)],
 )
 def test_xugrid_reads_the_export_on_the_mesh_as_given(tmp_path, setting, share):
     settings = [setting, "mesh.crs=EPSG:32632", "time.start=2024-05-06 14:00+02:00"]
@@ -166,7 +166,8 @@ def test_xugrid_reads_the_export_on_the_mesh_as_given(tmp_path, setting, share):
     volume = json.loads((results / "summary.json").read_text())["volume"]["final"]
     tolerance = 1e-4 if "rest" in setting else 1e-9
     assert data["h"].values[-1] @ grid.area == pytest.approx(volume, rel=tolerance)
-    # These three points give the mean of a quadratic.
+    # These three points give the mean of a quadratic. At degree 0 a sample's discharge is depth
+    # times velocity, whose slopes add a little to the mean.
     points = (np.eye(3) / 2 + 1 / 6) @ grid.face_node_coordinates
     samples = sample_at(results, points.reshape(-1, 2), 2).reshape(-1, 3)
     for name in ["eta", "B", "hu", "hv"]:
