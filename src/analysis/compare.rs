@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sample::columns;
 use super::solution::Solution;
-use crate::mesh::geometry::{Point, between, plus, scaled, turn};
+use crate::mesh::geometry::{Point, between, mapped, plus, turn};
 use crate::output::measures::error_points;
 use crate::output::summary::Norms;
 
@@ -53,14 +53,14 @@ fn difference(run: &Solution, reference: &Solution) -> Option<Difference> {
     let (mut shared, mut outside) = (0.0, 0.0);
     for (&[a, b, c], polynomials) in run.snapshot.corners.iter().zip(&run.snapshot.polynomials) {
         let weight = if dimension == 1 { b[0] - a[0] } else { turn(a, b, c) };
-        for &[r, s] in &points {
-            let place = plus(plus(scaled(a, 1.0 - r - s), scaled(b, r)), scaled(c, s));
+        for &point in &points {
+            let place = mapped([a, b, c], point);
             let Some(other) = reference.at(plus(run.origin, place)) else {
                 outside += weight;
                 continue;
             };
             shared += weight;
-            let own = run.drawing.water(polynomials, &[a, b, c], [r, s]);
+            let own = run.drawing.water(polynomials, &[a, b, c], point);
             for ((_, value), norms) in columns.iter().zip(&mut norms) {
                 let gap = (value(&own) - value(&other)).abs();
                 (norms.l1, norms.linf) = (norms.l1 + weight * gap, norms.linf.max(gap));

@@ -43,6 +43,12 @@ pub fn between(a: Point, b: Point, fraction: f64) -> Point {
     plus(a, scaled(minus(b, a), fraction))
 }
 
+/// The image of the reference point `[r, s]` in the element with these corners.
+#[inline]
+pub fn mapped([a, b, c]: [Point; 3], [r, s]: Point) -> Point {
+    plus(plus(scaled(a, 1.0 - r - s), scaled(b, r)), scaled(c, s))
+}
+
 /// Twice the signed area: positive if `c` lies left of the line from `a` to `b`.
 #[inline]
 pub fn turn(a: Point, b: Point, c: Point) -> f64 {

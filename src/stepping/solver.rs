@@ -15,6 +15,7 @@ use super::{View, start};
 use crate::domain::partition;
 use crate::element::Polynomials;
 use crate::mesh::Mesh;
+use crate::mesh::geometry::{mapped, plus};
 use crate::parallel::{Comm, ExactSum, Largest, Least};
 use crate::physics::DRY_DEPTH;
 use crate::problem::Problem;
@@ -258,9 +259,8 @@ impl<'a> Solver<'a> {
     }
 
     /// The user's coordinates of a reference point of an own element.
-    pub fn position(&self, element: usize, [r, s]: [f64; 2]) -> [f64; 2] {
-        let ([a, b, c], origin) = (self.corners(element), self.origin());
-        [0, 1].map(|axis| origin[axis] + ((1.0 - r - s) * a[axis] + r * b[axis] + s * c[axis]))
+    pub fn position(&self, element: usize, point: [f64; 2]) -> [f64; 2] {
+        plus(self.origin(), mapped(self.corners(element), point))
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use crate::element::{Polynomials, Shape, Water};
 use crate::field::Field;
-use crate::mesh::geometry::{Point, distance, plus, scaled};
+use crate::mesh::geometry::{Point, distance, mapped, plus};
 use crate::problem::Problem;
 
 #[derive(Clone)]
@@ -28,13 +28,13 @@ impl Drawing {
     }
 
     /// At a reference point of the element with these corners. NaN if the element's own will do.
-    pub fn ground(&self, &[a, b, c]: &[Point; 3], [r, s]: Point) -> f64 {
+    pub fn ground(&self, &[a, b, c]: &[Point; 3], point: Point) -> f64 {
         let is_large = || {
             [[a, b], [b, c], [c, a]].iter().any(|&[from, to]| distance(from, to) > self.least_side)
         };
         match &self.terrain {
             Some(terrain) if is_large() => {
-                let place = plus(plus(scaled(a, 1.0 - r - s), scaled(b, r)), scaled(c, s));
+                let place = mapped([a, b, c], point);
                 terrain.at(plus(self.origin, place), 0.0)
             }
             _ => f64::NAN,

@@ -17,6 +17,7 @@ use super::terrain::TerrainGrid;
 use super::xdmf::{self, display_nodes};
 use crate::case::Case;
 use crate::element::{Polynomials, QUANTITIES, Shape, Shore};
+use crate::mesh::geometry::{mapped, plus};
 use crate::parallel::Comm;
 use crate::stepping::Solver;
 use crate::{Error, Result};
@@ -225,12 +226,12 @@ impl<'a> Solution<'a> {
             write(name, 1, rows().map(|row| &row[columns.clone()]).collect::<Vec<_>>().concat())?;
         }
         let mut points = Vec::with_capacity(3 * nodes.len() * range.len());
-        for (row, &[r, s]) in rows().flat_map(|row| nodes.iter().map(move |node| (row, node))) {
-            let along = |axis: usize| {
-                solver.origin()[axis]
-                    + ((1.0 - r - s) * row[axis] + r * row[2 + axis] + s * row[4 + axis])
-            };
-            points.extend([along(0), along(1), 0.0]);
+        for row in rows() {
+            let corners = [0, 2, 4].map(|first| [row[first], row[first + 1]]);
+            for &node in nodes.iter() {
+                let [x, y] = plus(solver.origin(), mapped(corners, node));
+                points.extend([x, y, 0.0]);
+            }
         }
         write("points", nodes.len(), points)?;
         let mut values = QUANTITIES.map(|_| Vec::with_capacity(nodes.len() * range.len()));
