@@ -2,13 +2,17 @@
 
 use crate::element::Shape;
 use crate::field::Field;
+use crate::mesh::sphere::Sphere;
 
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub shape: Shape,
     pub physics: Physics,
-    /// With `bed.raise` added.
+    /// If the metres are those of its map.
+    pub sphere: Option<Sphere>,
+    /// With `bed.raise` and the uplift added. Only the latter changes in time.
     pub bed: Field,
+    pub uplift: Option<Uplift>,
     pub survey: Survey,
     pub initial: Initial,
     /// The parts of the rim that are not periodic. One may have no sides.
@@ -21,10 +25,24 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// The time from which the bed stays as it is.
+    pub fn last_ground(&self) -> f64 {
+        self.uplift.as_ref().map_or(0.0, |uplift| uplift.until)
+    }
+
     /// Whether results need more of the bed than the elements hold.
     pub fn stores_terrain(&self) -> bool {
         self.shape.degree == 0 && !self.survey.is_faceted
     }
+}
+
+/// What an earthquake does to the bed, and to the water on it.
+#[derive(Clone, Debug)]
+pub struct Uplift {
+    pub lift: Field,
+    /// The times between which it changes.
+    pub from: f64,
+    pub until: f64,
 }
 
 /// How finely the bed is known.
@@ -41,7 +59,16 @@ pub struct Survey {
 #[derive(Clone, Debug)]
 pub struct Physics {
     pub gravity: f64,
+    /// Of the water, in kg/m3.
+    pub density: f64,
     pub manning: Field,
+    /// The bed's stress over the density is also `drag |u| u + linear_drag h u`.
+    pub drag: Field,
+    pub linear_drag: Field,
+    /// Of the air, in Pa.
+    pub pressure: Field,
+    /// On the sphere, `tan(lat) / R`.
+    pub curvature: Field,
     /// The parameter `f`, in 1/s.
     pub coriolis: Field,
     /// In m/s.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sample::columns;
 use super::solution::Solution;
-use crate::mesh::geometry::{Point, between, mapped, plus, turn};
+use crate::mesh::geometry::{Point, between, mapped, turn};
 use crate::output::measures::error_points;
 use crate::output::summary::Norms;
 
@@ -55,7 +55,7 @@ fn difference(run: &Solution, reference: &Solution) -> Option<Difference> {
         let weight = if dimension == 1 { b[0] - a[0] } else { turn(a, b, c) };
         for &point in &points {
             let place = mapped([a, b, c], point);
-            let Some(other) = reference.at(plus(run.origin, place)) else {
+            let Some(other) = reference.at(run.place(place)) else {
                 outside += weight;
                 continue;
             };

@@ -2,7 +2,7 @@
 
 use super::solution::Solution;
 use crate::element::Water;
-use crate::mesh::geometry::{Point, distance, mapped, plus};
+use crate::mesh::geometry::{Point, distance, mapped};
 
 /// An element that has moved is sampled at the centres of the parts that cut each side in so many.
 const PARTS: u32 = 4;
@@ -17,7 +17,7 @@ pub fn over(solution: &Solution, given: &[[Point; 3]]) -> Vec<Option<Water>> {
                 solution.snapshot.polynomials[element].fields.map(|modes| modes[0]);
             return Some(Water { h, hu, hv, bed });
         }
-        let place = |&point: &Point| plus(solution.origin, mapped([a, b, c], point));
+        let place = |&point: &Point| solution.place(mapped([a, b, c], point));
         let samples: Vec<Water> =
             centres.iter().map(place).filter_map(|place| solution.at(place)).collect();
         let mean = |value: fn(&Water) -> f64| {

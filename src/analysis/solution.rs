@@ -7,6 +7,7 @@ use crate::element::{Shape, Water};
 use crate::formats::Crs;
 use crate::mesh::geometry::{Bounds, Point, minus, plus};
 use crate::mesh::locate::Locator;
+use crate::mesh::sphere::{Sphere, box_to_user, from_user, to_user};
 use crate::store::drawing::Drawing;
 use crate::store::stored::{Snapshot, Stored, periodic_shifts};
 use crate::{Error, Result};
@@ -15,6 +16,7 @@ pub struct Solution {
     pub shape: Shape,
     pub origin: Point,
     pub crs: Option<Crs>,
+    pub sphere: Option<Sphere>,
     pub snapshot: Snapshot,
     pub drawing: Drawing,
     /// Of the domain, in the user's coordinates.
@@ -55,12 +57,26 @@ impl Solution {
         let shifts = periodic_shifts(&stored.periods);
         let (shape, origin, crs) = (stored.shape, stored.origin, stored.crs.clone());
         let locator = Locator::new(shape.dimension, snapshot.corners.clone());
-        Ok(Self { shape, origin, crs, snapshot, drawing, bounds, shifts, locator })
+        let (sphere, bounds) = (stored.sphere, box_to_user(stored.sphere.as_ref(), bounds));
+        Ok(Self { shape, origin, crs, sphere, snapshot, drawing, bounds, shifts, locator })
+    }
+
+    /// The user's coordinates of a point that is relative to the origin.
+    pub fn place(&self, point: Point) -> Point {
+        to_user(self.sphere.as_ref(), plus(self.origin, point))
     }
 
     /// The water at a point in the user's coordinates; nothing outside the domain.
     pub fn at(&self, place: Point) -> Option<Water> {
-        let shifts = if self.bounds.holds(place) { &self.shifts[..] } else { &self.shifts[..1] };
+        let shifts = if self.bounds.holds(place) || self.sphere.is_some() {
+            &self.shifts[..]
+        } else {
+            &self.shifts[..1]
+        };
+        if self.sphere.is_some() && place[1].abs() > 90.0 {
+            return None;
+        }
+        let place = from_user(self.sphere.as_ref(), place);
         let (element, point) = shifts
             .iter()
             .find_map(|&shift| self.locator.find(plus(minus(place, self.origin), shift)))?;

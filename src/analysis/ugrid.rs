@@ -11,6 +11,7 @@ use super::means;
 use super::solution::Solution;
 use crate::element::Water;
 use crate::mesh::geometry::{Point, plus};
+use crate::mesh::sphere::to_user;
 use crate::physics::DRY_DEPTH;
 use crate::store::stored::Stored;
 use crate::{Error, Result};
@@ -51,8 +52,10 @@ pub fn write(stored: &Stored, given: &[[Point; 3]], path: &Path) -> Result<()> {
         FileWriter::open_seek_write("", Box::new(file)).map_err(|cause| failed(&cause))?;
     writer.set_def(&layout, Version::Offset64Bit, 0).map_err(|cause| failed(&cause))?;
     for (axis, name) in NODE_COORDINATES.into_iter().enumerate() {
-        let coordinates: Vec<f64> =
-            nodes.iter().map(|&node| plus(stored.origin, node)[axis]).collect();
+        let coordinates: Vec<f64> = nodes
+            .iter()
+            .map(|&node| to_user(stored.sphere.as_ref(), plus(stored.origin, node))[axis])
+            .collect();
         writer.write_var_f64(name, &coordinates).map_err(|cause| failed(&cause))?;
     }
     writer
@@ -130,13 +133,13 @@ fn lay_out(
     set.add_var_i32(&connections, &[&elements, "mesh_corner"])?;
     set.add_var_attr_i32(&connections, "start_index", vec![0])?;
     describe(&mut set, &connections, &[("cf_role", &role)])?;
-    for (name, axis) in NODE_COORDINATES.into_iter().zip(["x", "y"]) {
+    let axes = match stored.sphere {
+        Some(_) => [("longitude", "degrees_east"), ("latitude", "degrees_north")],
+        None => [("projection_x_coordinate", "m"), ("projection_y_coordinate", "m")],
+    };
+    for (name, (axis, unit)) in NODE_COORDINATES.into_iter().zip(axes) {
         set.add_var_f64(name, &["mesh_node"])?;
-        describe(
-            &mut set,
-            name,
-            &[("standard_name", &format!("projection_{axis}_coordinate")), ("units", "m")],
-        )?;
+        describe(&mut set, name, &[("standard_name", axis), ("units", unit)])?;
         describe(&mut set, name, mapping.as_slice())?;
     }
     if let Some(crs) = &stored.crs {

@@ -9,6 +9,7 @@ use crate::field::Warp;
 use crate::formats::utm::Zone;
 use crate::formats::{self, Axes, Crs, Declared, Polygon, could_be_degrees, gis};
 use crate::mesh::geometry::{Bounds, Point, between};
+use crate::mesh::sphere::Sphere;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -30,8 +31,9 @@ pub struct Coordinates {
     pub crs: Option<Crs>,
     /// For the points of the case, and files that declare nothing.
     pub own: Route,
-    /// Longitude and latitude, under "utm".
+    /// Longitude and latitude, under "utm" and "sphere".
     pub degrees: Option<Arc<Warp>>,
+    pub sphere: Option<Sphere>,
     /// A box around the mesh, in metres.
     pub bounds: Bounds,
 }
@@ -43,6 +45,7 @@ impl Default for Coordinates {
             crs: None,
             own: Route::Same,
             degrees: None,
+            sphere: None,
             bounds: Bounds::around([]),
         }
     }
@@ -56,7 +59,7 @@ fn not_in_metres(crs: &Crs, path: &Path) -> Error {
     let (unit, mend) = match crs.axes {
         Axes::Degrees => (
             "degrees of longitude and latitude",
-            "set `mesh.crs` to the mesh's system, such as \"EPSG:27700\"; or `mesh.projection = \"utm\"`, with all coordinates in degrees; or \"none\" if they are really metres",
+            "set `mesh.crs` to the mesh's system, such as \"EPSG:27700\"; or `mesh.projection = \"utm\"` or \"sphere\", with all coordinates in degrees; or \"none\" if they are really metres",
         ),
         _ => (
             "feet",
@@ -94,6 +97,15 @@ impl Reader {
                     .mend("keep one of the two"));
             }
             (Some(Projection::Utm), _) => self.project_to_utm(points)?,
+            (Some(Projection::Sphere), _) => {
+                let mut degrees = points.to_vec();
+                if let Some((path, crs, _)) = own.filter(|(_, crs, _)| crs.axes != Axes::Degrees) {
+                    let route =
+                        self.through_proj("mesh", path, crs, &Crs::wgs_84(), (crs, given))?;
+                    route.to_metres(&mut degrees).map_err(|error| error.at(path.display()))?;
+                }
+                self.settle_on_sphere(case, &degrees)?;
+            }
             (Some(Projection::None), _) => {}
             (None, Some(text)) => self.coordinates.crs = Some(self.named_system(text)?),
             (None, None) => match own.filter(|(.., is_presumed)| !is_presumed) {
@@ -103,6 +115,12 @@ impl Reader {
                 Some((_, crs, _)) => self.coordinates.crs = Some(crs.clone()),
                 None => self.coordinates.crs = self.system_of_bed(case),
             },
+        }
+        if case.physics.radius.is_some() && self.coordinates.sphere.is_none() {
+            self.warn(
+                "physics.radius",
+                format!("`physics.radius` is unused unless `{PROJECTION}` is \"sphere\""),
+            );
         }
         let route = match (own, self.coordinates.crs.clone()) {
             // Only a key can make a guess of degrees stand.
@@ -132,9 +150,10 @@ impl Reader {
         let declared = gis::declared_by(text).map_err(|error| error.at(self.places.of(CRS)))?;
         let (problem, mend) = match declared.crs {
             Some(crs) if crs.axes == Axes::Metres => return Ok(crs),
-            Some(crs) if crs.axes == Axes::Degrees => {
-                (format!("is {crs}, in degrees"), format!("set `{PROJECTION} = \"utm\"` instead"))
-            }
+            Some(crs) if crs.axes == Axes::Degrees => (
+                format!("is {crs}, in degrees"),
+                format!("set `{PROJECTION}` to \"utm\" or \"sphere\" instead"),
+            ),
             Some(crs) => (
                 format!("is {crs}, in feet"),
                 "name a system in metres, such as the UTM zone; files in feet are converted".into(),
@@ -171,7 +190,7 @@ impl Reader {
             ));
         }
         if width > WIDE {
-            self.warn(PROJECTION, format!("the mesh spans {width:.0} degrees of longitude, so `{PROJECTION}` stretches its edges"));
+            self.warn(PROJECTION, format!("the mesh spans {width:.0} degrees of longitude, so `{PROJECTION}` stretches its edges; \"sphere\" does not"));
         }
         let zone = Zone::containing(middle, latitude);
         let declared = gis::declared_by(&format!("EPSG:{}", zone.epsg()))
@@ -187,6 +206,7 @@ impl Reader {
             own,
             degrees,
             bounds,
+            sphere: None,
         };
         Ok(())
     }
@@ -217,6 +237,14 @@ impl Reader {
     ) -> Result<Route> {
         let Coordinates { projection, crs, own, bounds, .. } = self.coordinates.clone();
         let Some(file) = &declared.crs else { return Ok(own) };
+        if let Route::Sphere(sphere) = own {
+            // Datums differ by less than the sphere does from any of them.
+            if file.axes == Axes::Degrees {
+                return Ok(own);
+            }
+            let first = self.through_proj(key, path, file, &Crs::wgs_84(), (file, extent))?;
+            return Ok(Route::ViaDegrees(Box::new(first), sphere));
+        }
         let fits_as_it_is = extent.meets(&bounds);
         let Some(mesh) = crs.filter(|_| projection != Some(Projection::None)) else {
             match (file.axes, projection) {

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::mesh::geometry::{Point, between, centroid, distance, minus, show};
 use crate::mesh::locate::{Locator, reach};
+use crate::mesh::sphere::{box_to_user, to_user};
 use crate::mesh::{Across, Mesh};
 use std::ops::Range;
 
@@ -109,11 +110,12 @@ fn rim_points(mesh: &Mesh, boundaries: &Range<usize>) -> Vec<Point> {
 
 pub fn check(case: &Case, mesh: &Mesh) -> Result<()> {
     case.demands.iter().try_for_each(|demand| demand.check_on(mesh, case.problem.end))?;
+    let sphere = case.problem.sphere.as_ref();
     let outside = |what: String, key: String, point: Point| {
         Error::input(format!(
             "{what} at {} lies outside the mesh, which spans {}",
-            show(point),
-            mesh.bounds()
+            show(to_user(sphere, point)),
+            box_to_user(sphere, mesh.bounds())
         ))
         .at(case.places.of(&key))
         .mend("move it onto the mesh, in the mesh's coordinates")

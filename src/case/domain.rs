@@ -58,6 +58,7 @@ impl Domain {
                 let triangles = generate::rectangle(*bounds, *cells);
                 match &self.route {
                     Route::Utm { zone, .. } => triangles.map(|point| zone.forward(point)),
+                    Route::Sphere(sphere) => triangles.map(|point| sphere.forward(point)),
                     _ => triangles,
                 }
                 .connect()
@@ -82,7 +83,7 @@ impl Domain {
                         Outline::OfRaster(rim) => rim.polygons(&self.route, &size)?,
                     };
                     move_polygons(&mut polygons, &self.route)?;
-                    outline::fill(&polygons, &size)?.connect()
+                    super::sphere::fill(self.route.sphere(), polygons, &size)?.connect()
                 };
                 fill().map_err(|error| error.at(path.display()))
             }

@@ -132,7 +132,7 @@ pub struct Mesh {
     pub outline: Option<OrTable<String, Layer>>,
     /// The edge length wanted in the outline, in metres.
     pub size: Option<Field>,
-    /// "utm" projects longitude and latitude; "none" says that coordinates are metres.
+    /// "sphere" solves on the globe, in longitude and latitude; "utm" projects them; "none" says that coordinates are metres.
     pub projection: Option<Projection>,
     /// The system of the mesh, the case's points and the results, such as "EPSG:27700".
     pub crs: Option<String>,
@@ -142,6 +142,7 @@ pub struct Mesh {
 #[serde(rename_all = "kebab-case")]
 pub enum Projection {
     Utm,
+    Sphere,
     None,
 }
 
@@ -170,6 +171,16 @@ pub struct Physics {
     /// The x and y components, in m/s at 10 m.
     pub wind: OneOrList<Field>,
     pub inflows: Vec<Inflow>,
+    /// Of the sphere, in metres: 6371000 by default.
+    pub radius: Option<f64>,
+    /// Of the water, in kg/m3: 1000 by default.
+    pub density: Option<f64>,
+    /// Of the air, in Pa.
+    pub pressure: Option<Field>,
+    /// The bed's stress over the density is drag |u| u, beside Manning's.
+    pub drag: Option<Field>,
+    /// The rate at which the current decays, in 1/s.
+    pub linear_drag: Option<Field>,
 }
 
 impl Default for Physics {
@@ -181,6 +192,11 @@ impl Default for Physics {
             rain: Field::default(),
             wind: OneOrList::Long(vec![Field::default(); 2]),
             inflows: Vec::new(),
+            radius: None,
+            density: None,
+            pressure: None,
+            drag: None,
+            linear_drag: None,
         }
     }
 }

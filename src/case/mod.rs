@@ -21,6 +21,7 @@ mod reader;
 mod rim_of_raster;
 mod route;
 mod series;
+mod sphere;
 mod surfaces;
 #[cfg(test)]
 mod tests;
@@ -35,7 +36,7 @@ use crate::field::Field;
 use crate::formats::dates::Instant;
 use crate::formats::{Crs, text};
 use crate::mesh::Mesh;
-use crate::problem::Problem;
+use crate::problem::{Height, Problem, Uplift};
 use reader::Reader;
 use std::path::Path;
 
@@ -101,11 +102,18 @@ impl Case {
         let beds = mesh_file.iter().flat_map(|mesh| &mesh.bed);
         let lowest = beds.flat_map(|bed| bed.heights()).copied().fold(0.0, f64::min);
         reader.define_names(&file)?;
-        let bed = reader.bed(&file.bed, mesh_file)?;
+        let mut bed = reader.bed(&file.bed, mesh_file)?;
         reader.size_outline(&mut domain, &file.mesh)?;
         let (boundaries, rim) = reader.boundaries(&file.boundary, &domain)?;
         let shape = Shape { dimension: reader.dimension, degree };
-        let survey = reader.survey(&file.bed, &bed)?;
+        let mut survey = reader.survey(&file.bed, &bed)?;
+        let (uplift, mut initial) = (reader.earthquake(&file)?, reader.initial(&file.initial)?);
+        if let Some(Uplift { lift, .. }) = &uplift {
+            (bed, survey.is_faceted) = (bed.plus(lift), false);
+            if let Height::Level(level) = &mut initial.water {
+                *level = level.plus(lift);
+            }
+        }
         let problem = Problem {
             shape,
             physics: reader.physics(&file.physics)?,
@@ -113,7 +121,9 @@ impl Case {
             grading: preset::grading(&file.motion, file.scheme.preset)
                 .filter(|_| !survey.is_faceted),
             bed,
-            initial: reader.initial(&file.initial)?,
+            uplift,
+            initial,
+            sphere: reader.coordinates.sphere,
             boundaries,
             scheme: preset::scheme(&file.scheme, file.time.stepping, shape),
             motion: reader.motion(&file.motion, file.scheme.preset, shape)?,
@@ -144,6 +154,7 @@ impl Case {
     pub(crate) fn build_mesh(&self) -> Result<Mesh> {
         let draft = self.domain.draft(&self.places)?;
         let mesh = self.rim.close(draft, &self.places)?;
+        sphere::check_periods(self, &mesh.periods)?;
         coverage::check(self, &mesh)?;
         Ok(mesh)
     }

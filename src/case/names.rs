@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::field::{Region, Source};
 use crate::formula::{Formula, Names};
 use crate::mesh::geometry::Bounds;
+use crate::mesh::sphere::box_to_user;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -18,7 +19,10 @@ impl Reader {
         self.places.positive("physics.gravity", Some(file.physics.gravity))?;
         self.constants.push(("g".into(), file.physics.gravity));
         if let Some(degrees) = &self.coordinates.degrees {
-            for (axis, name) in ["lon", "lat"].into_iter().enumerate() {
+            // On the sphere, the case's own coordinates are degrees too.
+            let count = if self.coordinates.sphere.is_some() { 4 } else { 2 };
+            for (axis, name) in [(0, "lon"), (1, "lat"), (0, "x"), (1, "y")].into_iter().take(count)
+            {
                 self.named.push((
                     name.into(),
                     self.labelled(name, Source::Degrees(degrees.clone(), axis)),
@@ -136,6 +140,8 @@ impl Reader {
             }
         }
         let (own, mesh) = (Bounds::around(points_of(&polygons)), self.coordinates.bounds);
+        let [own, mesh] =
+            [own, mesh].map(|bounds| box_to_user(self.coordinates.sphere.as_ref(), bounds));
         let warning = format!(
             "{}: `{key}` covers none of the mesh: it spans {own}, and the mesh {mesh}; {hint}",
             self.places.of(&key)

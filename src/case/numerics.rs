@@ -157,6 +157,7 @@ impl Reader {
             }
             y => Some(y),
         };
-        Ok([x, self.only_in_2d("motion.y", y.as_ref(), Varies::InBoth, Extent::Everywhere)?])
+        let y = self.only_in_2d("motion.y", y.as_ref(), Varies::InBoth, Extent::Everywhere)?;
+        Ok(self.positions([x, y]))
     }
 }

@@ -69,7 +69,7 @@ impl Reader {
     }
 
     pub fn labelled(&self, key: &str, source: Source) -> Field {
-        Field::new(source, key, self.places.of(key))
+        Field::on(self.coordinates.sphere, source, key, self.places.of(key))
     }
 
     /// The path of a file that the key names, which must be there.

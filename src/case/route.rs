@@ -5,6 +5,7 @@ use crate::formats::gis::Transform;
 use crate::formats::utm::Zone;
 use crate::formats::{Axes, Crs, could_be_degrees};
 use crate::mesh::geometry::{Bounds, Point, between, distance, show};
+use crate::mesh::sphere::Sphere;
 
 /// In degrees of longitude from the middle of the mesh. UTM breaks down at 90.
 pub const FURTHEST: f64 = 45.0;
@@ -17,6 +18,10 @@ pub enum Route {
         zone: Zone,
         middle: f64,
     },
+    /// From degrees.
+    Sphere(Sphere),
+    /// To degrees, and from there onto the sphere.
+    ViaDegrees(Box<Route>, Sphere),
     /// `area` is where PROJ is to pick the best shift of datums for.
     Proj {
         file: Crs,
@@ -51,8 +56,17 @@ impl Route {
         Ok((Self::Proj { file: file.clone(), mesh: mesh.clone(), area }, knows_datums))
     }
 
+    pub fn sphere(&self) -> Option<Sphere> {
+        match self {
+            Self::Sphere(sphere) | Self::ViaDegrees(_, sphere) => Some(*sphere),
+            _ => None,
+        }
+    }
+
     pub fn is_from_degrees(&self) -> bool {
         match self {
+            Self::Sphere(_) => true,
+            Self::ViaDegrees(first, _) => first.is_from_degrees(),
             Self::Same => false,
             Self::Utm { .. } => true,
             Self::Proj { file, .. } => file.axes == Axes::Degrees,
@@ -63,6 +77,14 @@ impl Route {
     pub fn forward(&self, points: &mut [Point]) -> Result<()> {
         match self {
             Self::Same => {}
+            Self::Sphere(sphere) => points.iter_mut().for_each(|point| {
+                let is_on_it = could_be_degrees(*point) && point[1].abs() <= 90.0;
+                *point = if is_on_it { sphere.place(*point) } else { [f64::NAN; 2] };
+            }),
+            Self::ViaDegrees(first, sphere) => {
+                first.forward(points)?;
+                Self::Sphere(*sphere).forward(points)?;
+            }
             Self::Utm { zone, middle } => points.iter_mut().for_each(|point| {
                 let near = unwrapped(*point, *middle);
                 let is_near = could_be_degrees(*point)
@@ -89,6 +111,8 @@ impl Route {
         Err(match self {
             Self::Proj { file, mesh, .. } => Error::input(format!("{point} of {file} has no place in {mesh}"))
                 .mend("give the file its true system, with x or the longitude first"),
+            Self::Sphere(_) | Self::ViaDegrees(..) => Error::input(format!("{point} is not a longitude and latitude"))
+                .mend("with `mesh.projection = \"sphere\"`, give every point in degrees, longitude first, or give its file a system"),
             _ => Error::input(format!("{point} is not a longitude and latitude within {FURTHEST} degrees of the mesh's middle"))
                 .mend("with `mesh.projection = \"utm\"`, give every point in degrees, longitude first"),
         })
@@ -98,6 +122,13 @@ impl Route {
     pub fn backward(&self, points: &mut [Point]) -> Result<()> {
         match self {
             Self::Same => {}
+            Self::Sphere(sphere) => {
+                points.iter_mut().for_each(|point| *point = sphere.inverse(*point))
+            }
+            Self::ViaDegrees(first, sphere) => {
+                points.iter_mut().for_each(|point| *point = unwrapped(sphere.inverse(*point), 0.0));
+                first.backward(points)?;
+            }
             Self::Utm { zone, .. } => {
                 points.iter_mut().for_each(|point| *point = zone.inverse(*point))
             }

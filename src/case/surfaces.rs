@@ -54,12 +54,12 @@ impl Reader {
         let area = self.coordinates.bounds;
         let warp = match &route {
             Route::Same => None,
-            Route::Utm { .. } if !could_be_degrees(raster.corners()[0]) => {
-                return Err(Error::input("`mesh.projection` is \"utm\", but this raster is not in degrees, and declares no system")
+            Route::Utm { .. } | Route::Sphere(_) if !could_be_degrees(raster.corners()[0]) => {
+                return Err(Error::input("`mesh.projection` takes the case in degrees, but this raster is not in degrees, and declares no system")
                     .mend("give it its system, with `gdal_edit.py -a_srs` or a `.prj` file"));
             }
-            Route::Utm { .. } => self.coordinates.degrees.clone(),
-            Route::Proj { .. } => {
+            Route::Utm { .. } | Route::Sphere(_) => self.coordinates.degrees.clone(),
+            Route::Proj { .. } | Route::ViaDegrees(..) => {
                 Some(Arc::new(Warp::new(area.padded(0.02), |nodes| route.backward(nodes))?))
             }
         };

@@ -10,7 +10,7 @@ use crate::element::{QUANTITIES, Quantity};
 use crate::error::Result;
 use crate::field::{Field, Source, Tin};
 use crate::formats::{Axes, Bed, MeshFile};
-use crate::problem::{Flow, Height, Inflow, Initial, Physics, Survey};
+use crate::problem::{Flow, Height, Inflow, Initial, Physics, Survey, Uplift};
 
 const ELEVATION: &str = "bed.elevation";
 const MOST_INFLOWS: usize = 10_000;
@@ -75,7 +75,12 @@ impl Reader {
         Ok(self.labelled(ELEVATION, Source::Tin(Tin::new(&vertices, &triangles, corners))))
     }
 
+    pub(super) fn earthquake(&mut self, _case: &file::CaseFile) -> Result<Option<Uplift>> {
+        Ok(None)
+    }
+
     pub(super) fn physics(&mut self, physics: &file::Physics) -> Result<Physics> {
+        self.places.positive("physics.density", physics.density)?;
         let wind = physics.wind.items();
         if !(self.dimension..=2).contains(&wind.len()) {
             return Err(self
@@ -91,6 +96,26 @@ impl Reader {
         }
         Ok(Physics {
             gravity: physics.gravity,
+            density: physics.density.unwrap_or(1000.0),
+            drag: self.amount(
+                "physics.drag",
+                physics.drag.as_ref(),
+                Varies::InPlace,
+                Extent::Everywhere,
+            )?,
+            linear_drag: self.amount(
+                "physics.linear_drag",
+                physics.linear_drag.as_ref(),
+                Varies::InPlace,
+                Extent::Everywhere,
+            )?,
+            pressure: self.field(
+                "physics.pressure",
+                physics.pressure.as_ref(),
+                Varies::InBoth,
+                Extent::Everywhere,
+            )?,
+            curvature: self.curvature(),
             manning: self.amount(
                 "physics.manning",
                 Some(&physics.manning),

@@ -23,7 +23,7 @@ pub struct Args {
     /// The folder of results
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// A table with the columns x and y (1D: x), in metres
+    /// A table with the columns x and y (1D: x), in metres; on the sphere, in degrees
     #[arg(long, value_name = "FILE.csv", group = "where")]
     points: Option<PathBuf>,
     /// The centres of this many cells over the bounding box, x fastest; NX alone makes square cells

@@ -18,6 +18,8 @@ const LIP: f64 = 1e-3;
 
 pub struct Bed<'a> {
     field: &'a Field,
+    /// At which the field is read.
+    pub time: f64,
     engine: Engine,
     fine: Rule,
     /// The side points, drawn in a little so that none falls off the terrain.
@@ -67,6 +69,7 @@ impl<'a> Bed<'a> {
         let modes = vec![Row::ZERO; blocks * engine.shape.modes()];
         Self {
             field,
+            time: 0.0,
             engine,
             fine: Rule::fine(dimension),
             near_sides,
@@ -99,7 +102,7 @@ impl<'a> Bed<'a> {
         let [mut values, mut modes] = [[Row::ZERO; MAX_POINTS]; 2];
         Points::new(mesh, pose, &self.fine.points[..self.fine.count]).evaluate(
             self.field,
-            0.0,
+            self.time,
             &mut values,
         )?;
         let mut project = Project {
@@ -114,7 +117,7 @@ impl<'a> Bed<'a> {
         if !rough.is_zero() {
             let mut on_sides = [Row::ZERO; MAX_POINTS];
             let points = Points::new(mesh, pose, &self.near_sides.points[..self.near_sides.count]);
-            points.evaluate(self.field, 0.0, &mut on_sides)?;
+            points.evaluate(self.field, self.time, &mut on_sides)?;
             self.engine.run(&mut Clip {
                 values: &values,
                 on_sides: &on_sides,
@@ -123,6 +126,33 @@ impl<'a> Bed<'a> {
             });
         }
         Ok((modes, relief))
+    }
+
+    /// The modes of what a field gains between two times.
+    pub fn change_of(
+        &self,
+        field: &Field,
+        mesh: &MovingMesh,
+        block: usize,
+        [from, to]: [f64; 2],
+    ) -> Result<PointRows> {
+        let [mut early, mut values, mut modes] = [[Row::ZERO; MAX_POINTS]; 3];
+        let points = Points::new(mesh, mesh.pose(block, 0.0), &self.fine.points[..self.fine.count]);
+        points.evaluate(field, from, &mut early)?;
+        points.evaluate(field, to, &mut values)?;
+        Row::flat_mut(&mut values)
+            .iter_mut()
+            .zip(Row::flat(&early))
+            .for_each(|(late, early)| *late -= early);
+        let (rough, relief) = (Row::ZERO, Relief::UNKNOWN);
+        self.engine.run(&mut Project {
+            values: &values,
+            depth: None,
+            modes: &mut modes,
+            rough,
+            relief,
+        });
+        Ok(modes)
     }
 
     /// Projects the bed on a block, and keeps the result.

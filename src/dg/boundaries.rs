@@ -139,10 +139,14 @@ impl<'a> Boundaries<'a> {
         records: Records,
     ) -> Result<()> {
         let (points, inner) = (self.along.count, |entry: Trace| records.get(face.inner, entry));
-        let scaled_normal = Vec2::new(inner(Trace::Normal(0)), inner(Trace::Normal(1)));
-        let length = scaled_normal.length();
-        let (normal, mut mean_depth) = (scaled_normal * length.recip(), 0.0);
+        let at_middle = Vec2::new(inner(Trace::Normal(0)), inner(Trace::Normal(1)));
+        let mut mean_depth = 0.0;
         for point in 0..points {
+            let scaled_normal = at.mesh.stretch.map_or(at_middle, |stretch| {
+                stretch.along_side(at_middle, inner(Trace::Northing), self.along.points[point][0])
+            });
+            let length = scaled_normal.length();
+            let normal = scaled_normal * length.recip();
             let state = self.outer_state(at, face, records, (normal, length), point)?;
             let velocity = normal * state.normal - normal.right() * state.tangential;
             let values =

@@ -2,12 +2,13 @@
 
 use super::records::{FaceTerm, Trace, width};
 use super::state::{BED, H, HU, HV};
+use crate::domain::Stretch;
 use crate::element::{Element, ElementKernel, Engine};
 use crate::physics::DRY_DEPTH;
 use crate::physics::flux::{self, Interface, Side};
 use crate::physics::sensor::Sensor;
 use crate::problem::{Flux, Unknown};
-use crate::simd::{Lanes, Mask, Real, Vec2};
+use crate::simd::{Lanes, Mask, Real, Row, Vec2};
 use crate::sweep::{FacePack, RecordLanes, Records};
 
 #[derive(Clone, Copy)]
@@ -20,24 +21,33 @@ pub struct FluxSettings {
     pub mesh_moves: bool,
 }
 
-/// Replaces the [`Trace`]s of each face by its [`FaceTerm`]s.
+/// Replaces the [`Trace`]s of each face by its [`FaceTerm`]s. On the sphere it needs the map's
+/// stretch, and each face's [`Trace::Northing`].
 #[inline]
-pub fn face_fluxes(engine: Engine, settings: &FluxSettings, faces: &FacePack, records: Records) {
-    match settings.flux {
-        Flux::Hllc | Flux::LaxFriedrichs => {
-            engine.run(&mut Faces::<false> { faces, records, settings })
+pub fn face_fluxes(
+    engine: Engine,
+    settings: &FluxSettings,
+    faces: &FacePack,
+    records: Records,
+    on_sphere: Option<&(Stretch, Row)>,
+) {
+    match (settings.flux, on_sphere) {
+        (Flux::CorrectedLaxFriedrichs(_), _) => {
+            engine.run(&mut Faces::<true, false> { faces, records, settings, on_sphere })
         }
-        Flux::CorrectedLaxFriedrichs(_) => {
-            engine.run(&mut Faces::<true> { faces, records, settings })
+        (_, None) => engine.run(&mut Faces::<false, false> { faces, records, settings, on_sphere }),
+        (_, Some(_)) => {
+            engine.run(&mut Faces::<false, true> { faces, records, settings, on_sphere })
         }
     }
 }
 
-/// The two families of fluxes are compiled apart, which keeps each one's numbers in registers.
-struct Faces<'a, const CORRECTED: bool> {
+/// The paper's fluxes and the sphere's are compiled apart, which keeps each one's numbers in registers.
+struct Faces<'a, const CORRECTED: bool, const CURVED: bool> {
     faces: &'a FacePack,
     records: Records<'a>,
     settings: &'a FluxSettings,
+    on_sphere: Option<&'a (Stretch, Row)>,
 }
 
 #[inline(always)]
@@ -49,11 +59,14 @@ fn side<V: Real>(record: &RecordLanes<V>, point: usize, normal: Vec2<V>) -> Side
     Side::across(normal, record.get(Trace::Value { point, field: H }), velocity)
 }
 
-impl<const CORRECTED: bool> ElementKernel for Faces<'_, CORRECTED> {
+impl<const CORRECTED: bool, const CURVED: bool> ElementKernel for Faces<'_, CORRECTED, CURVED> {
     const WIDE: bool = !CORRECTED;
 
     #[inline(always)]
     fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
+        if const { CURVED && E::DIMENSION == 1 } {
+            return;
+        }
         let FluxSettings { flux, gravity, global_speed, sensor, mesh_moves } = *self.settings;
         let points = E::ALONG_SIDE.count;
         let left = self.records.in_lanes(lanes, &self.faces.left, width(points));
@@ -69,10 +82,10 @@ impl<const CORRECTED: bool> ElementKernel for Faces<'_, CORRECTED> {
         // No water passes between two dry elements.
         let openings = [left.get(Trace::Opening), right.get(Trace::Opening)];
         let opening = openings[0].min(openings[1]).capped(1.0);
-        let open_length =
-            depths[0].max(depths[1]).exceeds(DRY_DEPTH).select(length * opening, lanes.zero);
-        let (open_normal, depth) =
-            (normal * open_length, ((depths[0] + depths[1]) * 0.5).at_least(DRY_DEPTH));
+        let opening_if_wet =
+            depths[0].max(depths[1]).exceeds(DRY_DEPTH).select(opening, lanes.zero);
+        let open_length = length * opening_if_wet;
+        let depth = ((depths[0] + depths[1]) * 0.5).at_least(DRY_DEPTH);
         let celerity = (depth * gravity).sqrt();
         let mut end_speeds = [lanes.zero; 2];
         if mesh_moves {
@@ -115,11 +128,25 @@ impl<const CORRECTED: bool> ElementKernel for Faces<'_, CORRECTED> {
                 right.get(Trace::Value { point: mirror, field: BED }),
             ];
             let along = lanes.splat(E::ALONG_SIDE.points[point][0]);
+            let mut speed = (end_speeds[1] - end_speeds[0]).multiply_add(along, end_speeds[0]);
+            let (mut scaled_normal, mut normal, mut length) = (scaled_normal, normal, length);
+            if CURVED && let Some((stretch, northings)) = self.on_sphere {
+                scaled_normal = stretch.along_side(
+                    scaled_normal,
+                    lanes.load(northings),
+                    E::ALONG_SIDE.points[point][0],
+                );
+                let (at_middle, inverse) = (length, scaled_normal.length().inverse());
+                (normal, length) = (scaled_normal * inverse, scaled_normal.length());
+                speed = speed * at_middle * inverse;
+            }
+            let open_length = length * opening_if_wet;
+            let open_normal = normal * open_length;
             let at = Interface {
                 left: side(&left, point, normal),
                 right: side(&right, mirror, normal),
                 step: mean_step + (beds[1] - beds[0]),
-                speed: (end_speeds[1] - end_speeds[0]).multiply_add(along, end_speeds[0]),
+                speed,
             };
             let flux = if CORRECTED {
                 let level = (flux == Flux::CorrectedLaxFriedrichs(Unknown::Level))

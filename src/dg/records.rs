@@ -9,8 +9,10 @@ pub enum Trace {
     MeanDepth,
     /// Kept apart from the rest of the bed, so that a high datum does not blur the bed's jumps.
     MeanBed,
-    /// A component of the outward normal times the side's length.
+    /// A component of the outward normal times the side's length; on the sphere, at its middle.
     Normal(usize),
+    /// On the sphere, how far north of the origin that is. Read it before any [`FaceTerm`] is written.
+    Northing,
     /// That vector times the velocity of one end. Written only if the mesh may move.
     EndSpeed(usize),
     /// That vector times the element's mean velocity.
@@ -72,6 +74,7 @@ impl Entry for Trace {
             Self::WetDepth => 10,
             Self::WetGround => 11,
             Self::Capacity => 12,
+            Self::Northing => 13,
             Self::Covariance(field) => 15 + field,
             Self::Value { point, field } => FIRST_POINT + 4 * point + field,
         }

@@ -25,18 +25,27 @@ pub struct SideSummary<V> {
     pub to_middle: Vec2<V>,
     /// Of the element's corners, if the mesh may move.
     pub motion: Option<[Vec2<V>; 3]>,
+    /// On the sphere, the northing of the side's middle and the map's stretch there.
+    pub on_sphere: Option<(V, Vec2<V>)>,
 }
 
 impl<V: Real> SideSummary<V> {
     #[inline(always)]
     pub fn store<E: Element>(self, lanes: Lanes<V>, records: &mut [Row], side: usize) {
+        let mut normal = self.normal;
+        if E::DIMENSION == 2
+            && let Some((northing, stretch)) = self.on_sphere
+        {
+            lanes.store(&mut records[side_row::<E>(side, Trace::Northing)], northing);
+            normal = normal.stretched(stretch);
+        }
         lanes.store(&mut records[side_row::<E>(side, Trace::MeanDepth)], self.mean_depth);
         lanes.store(&mut records[side_row::<E>(side, Trace::MeanBed)], self.mean_bed);
         lanes.store(
             &mut records[side_row::<E>(side, Trace::MeanOutflow)],
-            self.mean_velocity.dot(self.normal),
+            self.mean_velocity.dot(normal),
         );
-        lanes.store_vec2(&mut records[side_row::<E>(side, Trace::Normal(0))..], self.normal);
+        lanes.store_vec2(&mut records[side_row::<E>(side, Trace::Normal(0))..], normal);
         lanes.store(&mut records[side_row::<E>(side, Trace::Opening)], lanes.splat(f64::INFINITY));
         lanes.store_vec2(&mut records[side_row::<E>(side, Trace::ToWater(0))..], -self.to_middle);
         if let Some(velocities) = self.motion {
@@ -74,7 +83,12 @@ impl ElementKernel for Traces<'_> {
         let (mean_depth, frame) = (mean::<V, E>(lanes, state, H), self.pose.frame(lanes));
         let velocities = Frame::load(lanes, self.pose.velocity.unwrap_or(&[Row::ZERO; 6]));
         for side in 0..E::SIDES {
+            let mut on_sphere = None;
+            if let Some(stretch) = self.pose.stretch {
+                on_sphere = Some((frame.northing(side), stretch.at(frame.northing(side))));
+            }
             SideSummary {
+                on_sphere,
                 mean_depth,
                 mean_bed: mean::<V, E>(lanes, state, BED),
                 mean_velocity: mean_discharge::<V, E>(lanes, state) * inverse_depth(mean_depth),

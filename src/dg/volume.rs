@@ -58,12 +58,26 @@ impl ElementKernel for VolumeTerms<'_> {
 
         // Mass. The water moves at the velocity that the sides use.
         let (depth, velocity) = self.interior.at_points::<V, E>(lanes);
+        // On the sphere, `D u` crosses the map, and `h D` weighs the level's gradient.
+        let (mut on_map, mut weights) = (velocity, [depth; 2]);
+        if E::DIMENSION == 2
+            && let Some(stretch) = self.pose.stretch
+        {
+            let frame = self.pose.frame(lanes);
+            for point in 0..E::VOLUME.count {
+                let by = stretch.at(frame.at(E::VOLUME.points[point]).y).array();
+                for axis in 0..2 {
+                    on_map[axis][point] = velocity[axis][point] * by[axis];
+                    weights[axis][point] = depth[point] * by[axis];
+                }
+            }
+        }
         let (mut transport, mut flux) =
             ([[lanes.zero; MAX_POINTS]; 2], [[lanes.zero; MAX_POINTS]; 2]);
         for axis in 0..E::DIMENSION {
             for point in 0..E::VOLUME.count {
                 transport[axis][point] =
-                    axes[axis].dot(Vec2::new(velocity[0][point], velocity[1][point]));
+                    axes[axis].dot(Vec2::new(on_map[0][point], on_map[1][point]));
             }
             flux[axis] = E::LOWER_FROM_VOLUME.times(&product::<V, E>(transport[axis], &depth));
         }
@@ -98,8 +112,8 @@ impl ElementKernel for VolumeTerms<'_> {
             for mode in 0..E::LOWER_MODES {
                 gradient[mode] = slopes[0][mode].multiply_add(pull[0], slopes[1][mode] * pull[1]);
             }
-            let mut force =
-                E::FROM_VOLUME.times(&product::<V, E>(E::LOWER_TO_VOLUME.times(&gradient), &depth));
+            let mut force = E::FROM_VOLUME
+                .times(&product::<V, E>(E::LOWER_TO_VOLUME.times(&gradient), &weights[component]));
             if const { E::DEGREE > 1 } {
                 force[0] = force[0] + lanes.load(&self.interior.force_covariance[component]);
             }
@@ -295,7 +309,7 @@ mod tests {
         let (stage, mut result) = (&Stage { rate_weight: 1.0, ..Stage::default() }, [Row::ZERO; _]);
         let mut interior: Interior = bytemuck::Zeroable::zeroed();
         Sample { state: &state, interior: &mut interior }.run::<f64, E>(lanes);
-        let pose = Pose { start: &start, velocity: None, time: 0.0 };
+        let pose = Pose { start: &start, velocity: None, time: 0.0, stretch: None };
         VolumeTerms {
             stage,
             gravity,

@@ -3,6 +3,7 @@
 //! Within a step each vertex keeps its velocity, `x(t) = x(0) + t W`, and `W` is linear between
 //! the vertices: the paper's (2.3) and (2.4).
 
+use super::Stretch;
 use crate::simd::{BLOCK, Lanes, Real, Row, Vec2};
 
 /// A [`Frame`] for each element of a block.
@@ -78,6 +79,21 @@ impl<V: Real> Frame<V> {
         [self.corner, self.corner + self.edges[0], self.corner + self.edges[1]]
     }
 
+    /// In true metres, where the map has this [`Stretch`]. Areas stay.
+    #[inline(always)]
+    pub fn unstretched(self, by: Vec2<V>) -> Self {
+        Self {
+            corner: self.corner.unstretched(by),
+            edges: [self.edges[0].unstretched(by), self.edges[1].unstretched(by)],
+        }
+    }
+
+    /// How far north of the origin the middle of a side is.
+    #[inline(always)]
+    pub fn northing(self, side: usize) -> V {
+        self.at([[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]][side]).y
+    }
+
     /// The length, in 1D.
     #[inline(always)]
     pub fn area(self, dimension: usize) -> V {
@@ -143,6 +159,8 @@ pub struct Pose<'a> {
     pub velocity: Option<&'a Frames>,
     /// Since the start of the step.
     pub time: f64,
+    /// On the sphere.
+    pub stretch: Option<&'a Stretch>,
 }
 
 impl Pose<'_> {
@@ -153,6 +171,21 @@ impl Pose<'_> {
             Some(velocity) => start.moved(Frame::load(lanes, velocity), self.time),
             None => start,
         }
+    }
+
+    /// The frame and its motion in true metres, as they are at each element's centre.
+    #[inline(always)]
+    pub fn true_frames<V: Real>(self, lanes: Lanes<V>) -> [Frame<V>; 2] {
+        let frame = self.frame(lanes);
+        let motion = Frame::load(lanes, self.velocity.unwrap_or(&[Row::ZERO; 6]));
+        let Some(stretch) = self.stretch else { return [frame, motion] };
+        let by = stretch.at(frame.at([1.0 / 3.0; 2]).y);
+        [frame.unstretched(by), motion.unstretched(by)]
+    }
+
+    /// That frame, of one element.
+    pub fn true_lane(self, lane: usize) -> Frame<f64> {
+        self.true_frames(Lanes { zero: 0.0, first: lane })[0]
     }
 
     /// The frame of one element.

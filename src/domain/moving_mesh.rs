@@ -3,7 +3,7 @@
 //! A node keeps its displacement from the mesh as given. Periodic twins are one node, so they
 //! move as one, and edges never come from subtracting large coordinates.
 
-use super::{Frame, Frames, Pose, Slot, Subdomain};
+use super::{Frame, Frames, Pose, Slot, Stretch, Subdomain};
 use crate::element::Rule;
 use crate::simd::{BLOCK, Instructions, Kernel, Lanes, Real, Row, Vec2};
 
@@ -12,6 +12,8 @@ pub struct MovingMesh {
     pub subdomain: Subdomain,
     /// What to add to a position to get the user's coordinates.
     pub origin: [f64; 2],
+    /// On the sphere.
+    pub stretch: Option<Stretch>,
     /// For each node. Call [`Self::spread_displacement`] after a change.
     pub displacement: Vec<[f64; 2]>,
     /// For each node, its displacement when there is nothing to follow.
@@ -68,6 +70,7 @@ impl MovingMesh {
         Self {
             instructions,
             origin,
+            stretch: None,
             displacement: vec![[0.0; 2]; subdomain.node_count],
             velocity: vec![[0.0; 2]; subdomain.node_count],
             home: vec![[0.0; 2]; subdomain.node_count],
@@ -84,7 +87,7 @@ impl MovingMesh {
     #[inline]
     pub fn pose(&self, block: usize, time: f64) -> Pose<'_> {
         let velocity = self.moving[block].then(|| &self.velocities[block]);
-        Pose { start: &self.frames[block], velocity, time }
+        Pose { start: &self.frames[block], velocity, time, stretch: self.stretch.as_ref() }
     }
 
     /// 1 for the elements of a block that have a velocity.

@@ -24,7 +24,10 @@ impl Expression {
     ) -> Result<Self, FormulaError> {
         let parse_with = |fields: &[&(String, Field)]| {
             let names = fields.iter().map(|(name, _)| name.as_str());
-            let variables: Vec<&str> = COORDINATES.into_iter().chain(names).collect();
+            // A field of a coordinate's name takes its place.
+            let is_taken = |name: &str| names.clone().any(|field| field == name);
+            let own = COORDINATES.map(|name| if is_taken(name) { "" } else { name });
+            let variables: Vec<&str> = own.into_iter().chain(names).collect();
             Formula::parse(text, &Names { constants, variables: &variables })
         };
         let with_all = parse_with(&fields.iter().collect::<Vec<_>>())?;

@@ -26,6 +26,7 @@ pub use warp::Warp;
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{Point, rounded, show};
+use crate::mesh::sphere::{Sphere, to_user};
 use std::sync::Arc;
 
 /// Points in one pass, so that intermediate values fit on the stack.
@@ -42,6 +43,8 @@ struct Labelled {
     key: String,
     /// Such as `case.toml:12`.
     place: String,
+    /// For messages, which give places in degrees on it.
+    sphere: Option<Sphere>,
 }
 
 /// Where the values come from.
@@ -81,7 +84,15 @@ impl Fill {
 
 impl Field {
     pub fn new(source: Source, key: &str, place: String) -> Self {
-        Self(Arc::new(Labelled { source, key: key.to_owned(), place }))
+        Self::on(None, source, key, place)
+    }
+
+    pub fn on(sphere: Option<Sphere>, source: Source, key: &str, place: String) -> Self {
+        Self(Arc::new(Labelled { source, key: key.to_owned(), place, sphere }))
+    }
+
+    fn show(&self, point: Point) -> String {
+        show(to_user(self.0.sphere.as_ref(), point))
     }
 
     /// Keeps this field's key and place.
@@ -91,7 +102,7 @@ impl Field {
             (Some(first), Some(second)) => Source::Number(first + second),
             _ => Source::Sum([self.clone(), other.clone()]),
         };
-        Self::new(source, &self.0.key, self.0.place.clone())
+        Self::on(self.0.sphere, source, &self.0.key, self.0.place.clone())
     }
 
     /// Does not allocate. Gives NaN where there is no data.
@@ -214,7 +225,7 @@ impl Field {
                 return self.bad_value(point, t, "finite").mend(mend);
             }
         };
-        Error::input(format!("`{}` has no data at {}: {gap}", self.0.key, show(point)))
+        Error::input(format!("`{}` has no data at {}: {gap}", self.0.key, self.show(point)))
             .at(&self.0.place)
             .mend("keep the mesh within the data, in the same coordinates; or set `nodata_fill` to a value, or to \"nearest\"")
     }
@@ -223,7 +234,7 @@ impl Field {
     pub fn bad_value(&self, point: Point, t: f64, wanted: &str) -> Error {
         let mut problem = format!("`{}` is {}", self.0.key, rounded(self.at(point, t), 6));
         if self.depends_on_place() {
-            problem += &format!(" at {}", show(point));
+            problem += &format!(" at {}", self.show(point));
         }
         if self.depends_on_time() {
             problem += &format!(" when t = {}", rounded(t, 9));

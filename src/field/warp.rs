@@ -1,14 +1,22 @@
 //! From the mesh's metres to other coordinates, quickly.
 
 use crate::mesh::geometry::{Bounds, Point, between, cross, minus, plus};
+use crate::mesh::sphere::Sphere;
 
 /// Cells along each side of the table. The error is then under a millionth of the mesh's width
 /// up to 1,000 km, and less on smaller meshes.
 const CELLS: usize = 256;
 
-/// A smooth map, interpolated in a table: a projection costs ten times a raster's lookup.
 #[derive(Debug)]
-pub struct Warp {
+pub enum Warp {
+    Tabulated(Table),
+    /// To its longitude and latitude.
+    Sphere(Sphere),
+}
+
+/// A smooth map, interpolated: a projection costs ten times a raster's lookup.
+#[derive(Debug)]
+pub struct Table {
     area: Bounds,
     cells_per_metre: [f64; 2],
     nodes: Vec<Point>,
@@ -28,16 +36,41 @@ impl Warp {
             .map(node)
             .collect();
         map(&mut nodes)?;
-        Ok(Self { area, cells_per_metre, nodes })
+        Ok(Self::Tabulated(Table { area, cells_per_metre, nodes }))
     }
 
-    pub(super) fn middle(&self) -> Point {
+    pub fn middle(&self) -> Point {
+        match self {
+            Self::Tabulated(table) => table.middle(),
+            Self::Sphere(sphere) => sphere.forward([sphere.middle, sphere.parallel]),
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, point: Point) -> Point {
+        match self {
+            Self::Tabulated(table) => table.at(point),
+            Self::Sphere(sphere) => sphere.inverse(point),
+        }
+    }
+
+    /// The point with this image.
+    pub fn source_of(&self, image: Point) -> Point {
+        match self {
+            Self::Tabulated(table) => table.source_of(image),
+            Self::Sphere(sphere) => sphere.forward(image),
+        }
+    }
+}
+
+impl Table {
+    fn middle(&self) -> Point {
         between(self.area.low, self.area.high, 0.5)
     }
 
     /// Linear beyond the area.
     #[inline]
-    pub(super) fn at(&self, point: Point) -> Point {
+    fn at(&self, point: Point) -> Point {
         let along = |axis: usize| {
             let cells = (point[axis] - self.area.low[axis]) * self.cells_per_metre[axis];
             let cell = (cells as u32).min(CELLS as u32 - 1);
@@ -51,8 +84,8 @@ impl Warp {
         between(on_row(row), on_row(row + 1), north)
     }
 
-    /// The point with this image, by Newton's method.
-    pub(super) fn source_of(&self, image: Point) -> Point {
+    /// By Newton's method.
+    fn source_of(&self, image: Point) -> Point {
         let [width, height] = self.cells_per_metre.map(f64::recip);
         (0..6).fold(self.middle(), |point, _| {
             let here = self.at(point);

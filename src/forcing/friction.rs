@@ -1,9 +1,10 @@
-//! Manning's friction, `m_t = -g n^2 |u| u / h^(1/3)`.
+//! Manning's friction and the quadratic drag, `m_t = -(g n^2 / h^(1/3) + drag) |u| u`.
 //!
 //! It is a source like any other while a step resolves it, which keeps the integrator's order.
 //! As it gets stiff it turns implicit, which is stable as the depth vanishes. Both leave a steady
 //! flow exactly as it is.
 
+use super::Roughness;
 use crate::dg::Interior;
 use crate::dg::state::{
     H, HU, HV, Scratch, is_thin, load_column, mean, mean_discharge, modes, sized, store_modes,
@@ -15,7 +16,7 @@ use crate::physics::sources::{friction_factor, implicit_share, resistance};
 use crate::simd::{Lanes, Mask, Real, Row, Vec2};
 
 pub struct ExplicitFriction<'a> {
-    pub manning: &'a Row,
+    pub roughness: Roughness<'a>,
     pub gravity: f64,
     pub euler_step: f64,
     pub pose: Pose<'a>,
@@ -32,7 +33,7 @@ impl ElementKernel for ExplicitFriction<'_> {
 
     #[inline(always)]
     fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
-        let (state, manning) = (sized::<E>(self.state), lanes.load(self.manning));
+        let (state, friction) = (sized::<E>(self.state), self.roughness.load(lanes, self.gravity));
         let (depth, mut force) = self.interior.at_points::<V, E>(lanes);
         // Water at rest may reach a wave's speed within the step, and its friction with it.
         let celerity = (mean::<V, E>(lanes, state, H).at_least(0.0) * self.gravity).sqrt();
@@ -40,9 +41,10 @@ impl ElementKernel for ExplicitFriction<'_> {
         for point in 0..E::VOLUME.count {
             let root = depth[point].at_least(1e-30).inverse_cbrt();
             let speed = Vec2::new(force[0][point], force[1][point]).length();
-            stiffness = stiffness.max((speed + celerity) * (root * root) * (root * root));
+            let drag = friction.coefficient(depth[point], root) * root;
+            stiffness = stiffness.max((speed + celerity) * drag * (root * root * root));
             for axis in 0..E::DIMENSION {
-                force[axis][point] = force[axis][point] * (speed * root);
+                force[axis][point] = force[axis][point] * (speed * drag);
             }
         }
         // What the mean over a step exceeds the friction of the means by.
@@ -53,22 +55,18 @@ impl ElementKernel for ExplicitFriction<'_> {
             let velocity = mean_discharge::<V, E>(lanes, state) * inverse_depth(depth);
             for (sense, weight) in [(-1.0, 0.5), (0.0, -1.0), (1.0, 0.5)] {
                 let velocity = velocity + Vec2::new(spread[HU], spread[HV]).scaled(sense);
-                let root = spread[H]
-                    .scale_add(sense, depth)
-                    .max(depth * 0.5)
-                    .at_least(1e-30)
-                    .inverse_cbrt();
-                curvature = velocity.multiply_add(velocity.length() * root * weight, curvature);
+                let depth = spread[H].scale_add(sense, depth).max(depth * 0.5).at_least(1e-30);
+                let root = depth.inverse_cbrt();
+                let drag = friction.coefficient(depth, root) * root;
+                curvature = velocity.multiply_add(velocity.length() * drag * weight, curvature);
             }
         }
 
-        let drag = manning * manning * self.gravity;
-        let implicit = implicit_share(stiffness * drag * self.euler_step);
+        let implicit = implicit_share(stiffness * self.euler_step);
         let thin = is_thin::<V, E>(lanes, state);
         lanes.store(self.implicit, thin.select(lanes.zero, implicit));
-        let scale = thin.select(lanes.zero, implicit - 1.0)
-            * drag
-            * self.pose.frame(lanes).area(E::DIMENSION);
+        let scale =
+            thin.select(lanes.zero, implicit - 1.0) * self.pose.frame(lanes).area(E::DIMENSION);
         for axis in 0..E::DIMENSION {
             let mut force = E::FROM_VOLUME.times(&force[axis]);
             force[0] = force[0] + curvature.array()[axis];
@@ -82,9 +80,9 @@ impl ElementKernel for ExplicitFriction<'_> {
 
 /// Of the elements that are not thin.
 pub struct ImplicitFriction<'a> {
-    pub manning: &'a Row,
-    /// Gravity times the duration.
-    pub scale: f64,
+    pub roughness: Roughness<'a>,
+    pub gravity: f64,
+    pub duration: f64,
     pub share: &'a Row,
 
     pub state: &'a mut Scratch,
@@ -95,9 +93,9 @@ impl ElementKernel for ImplicitFriction<'_> {
 
     #[inline(always)]
     fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
-        let (state, manning) = (&mut *self.state, lanes.load(self.manning));
-        let drag = manning * manning * lanes.load(self.share) * self.scale;
-        if !drag.exceeds(0.0).any() {
+        let (state, friction) = (&mut *self.state, self.roughness.load(lanes, self.gravity));
+        let duration = lanes.load(self.share) * self.duration;
+        if !duration.exceeds(0.0).any() {
             return;
         }
         let depth = E::TO_VOLUME.times(&modes::<V, E>(lanes, state, H));
@@ -105,11 +103,9 @@ impl ElementKernel for ImplicitFriction<'_> {
         let mut losses = [E::TO_VOLUME.times(&discharge[0]), E::TO_VOLUME.times(&discharge[1])];
         for point in 0..E::VOLUME.count {
             let flow = Vec2::new(losses[0][point], losses[1][point]);
-            let loss = friction_factor(
-                resistance(depth[point]),
-                flow.length() * inverse_depth(depth[point]),
-                drag,
-            ) - 1.0;
+            let (own, speed) =
+                (resistance(depth[point]), flow.length() * inverse_depth(depth[point]));
+            let loss = friction_factor(own, speed, friction.against(own) * duration) - 1.0;
             (losses[0][point], losses[1][point]) = (flow.x * loss, flow.y * loss);
         }
         for axis in 0..E::DIMENSION {
@@ -125,9 +121,9 @@ impl ElementKernel for ImplicitFriction<'_> {
 
 /// Of the elements that began the step thin. They have one velocity, and keep it so.
 pub struct ThinFriction<'a> {
-    pub manning: &'a Row,
-    /// Gravity times the duration.
-    pub scale: f64,
+    pub roughness: Roughness<'a>,
+    pub gravity: f64,
+    pub duration: f64,
     pub was_thin: &'a Row,
     /// Of those that still are.
     pub resistance: Option<&'a Row>,
@@ -137,7 +133,7 @@ pub struct ThinFriction<'a> {
 impl ElementKernel for ThinFriction<'_> {
     #[inline(always)]
     fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
-        let (state, manning) = (&mut *self.state, lanes.load(self.manning));
+        let (state, friction) = (&mut *self.state, self.roughness.load(lanes, self.gravity));
         let (was_thin, depth) =
             (lanes.load(self.was_thin).exceeds(0.0), mean::<V, E>(lanes, state, H));
         let speed = mean_discharge::<V, E>(lanes, state).length() * inverse_depth(depth);
@@ -148,7 +144,7 @@ impl ElementKernel for ThinFriction<'_> {
         if let Some(thin) = self.resistance {
             own = is_thin::<V, E>(lanes, state).select(lanes.load(thin), own);
         }
-        let kept = friction_factor(own, speed, manning * manning * self.scale);
+        let kept = friction_factor(own, speed, friction.against(own) * self.duration);
         for row in &mut state[HU * E::MODES..(HU + E::DIMENSION) * E::MODES] {
             lanes.store(row, was_thin.select(lanes.load(row) * kept, lanes.load(row)));
         }

@@ -89,7 +89,8 @@ impl<'a> Inflows<'a> {
 /// The area that an element shares with the disc; in 1D, the length.
 fn overlap(mesh: &MovingMesh, frame: Frame<f64>, inflow: &Inflow) -> f64 {
     let (centre, radius) = (Vec2::of(inflow.at) - Vec2::of(mesh.origin), inflow.radius);
-    let corners = frame.corners().map(|corner| corner - centre);
+    let stretch = mesh.stretch.map_or(Vec2::new(1.0, 1.0), |stretch| stretch.at(centre.y));
+    let corners = frame.corners().map(|corner| (corner - centre).unstretched(stretch));
     if mesh.dimension() == 1 {
         return (corners[1].x.min(radius) - corners[0].x.max(-radius)).max(0.0);
     }

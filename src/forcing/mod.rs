@@ -1,7 +1,9 @@
-//! Rain, inflows, wind, the Coriolis force and friction.
+//! What acts on the water from outside: rain, inflows, the air, the Earth's rotation and friction.
 
+mod drivers;
 mod friction;
 mod inflows;
+mod pressure;
 mod sampled;
 mod source_terms;
 
@@ -9,23 +11,25 @@ use crate::Result;
 use crate::dg::Interior;
 use crate::dg::state::Scratch;
 use crate::domain::{BlockAt, MovingMesh};
-use crate::element::{Engine, Rule};
+use crate::element::Engine;
 use crate::parallel::Comm;
 use crate::problem::Physics;
 use crate::simd::Row;
+use drivers::Fields;
+pub use drivers::{Drivers, Roughness};
 use friction::{ExplicitFriction, ImplicitFriction, ThinFriction};
 use inflows::Inflows;
-use sampled::Sampled;
 use source_terms::SourceTerms;
-pub use source_terms::{Drivers, MOST_EVAPORATED};
+
+/// The linear drag is explicit, so no step lasts over this part of its time.
+const MOST_DRAGGED: f64 = 0.5;
 
 pub struct Forcing<'a> {
     engine: Engine,
     gravity: f64,
-    /// Rain, Coriolis, and the wind along x and y, at the volume points.
-    fields: [Option<Sampled<'a>>; 4],
-    /// At the element's centre.
-    manning: Option<Sampled<'a>>,
+    fields: Fields<'a>,
+    /// The longest step that the forcing allows.
+    pub longest_step: f64,
     /// For each block, the share of its last update's friction that was implicit.
     implicit: Vec<Row>,
     pub inflows: Inflows<'a>,
@@ -43,15 +47,17 @@ impl<'a> Forcing<'a> {
         mesh: &MovingMesh,
     ) -> Result<Self> {
         let (shape, blocks) = (engine.shape, mesh.subdomain.own_blocks());
-        let volume = Rule::volume(shape.dimension, shape.degree);
-        let fields = [&physics.rain, &physics.coriolis, &physics.wind[0], &physics.wind[1]];
-        let manning = Sampled::new(&physics.manning, Rule::centre(shape.dimension), blocks);
+        let fields = Fields::new(physics, shape, blocks);
+        let centres = (0..mesh.subdomain.own_elements())
+            .filter(|_| fields.linear_drag.is_some())
+            .map(|element| mesh.centre(element));
+        let drag = centres.map(|centre| physics.linear_drag.at(centre, 0.0)).fold(0.0, f64::max);
         Ok(Self {
             engine,
             gravity: physics.gravity,
-            fields: fields.map(|field| Sampled::new(field, volume, blocks)),
-            implicit: vec![Row::ZERO; if manning.is_some() { blocks } else { 0 }],
-            manning,
+            longest_step: MOST_DRAGGED / comm.max([drag])[0],
+            implicit: vec![Row::ZERO; if fields.has_friction() { blocks } else { 0 }],
+            fields,
             inflows: Inflows::new(comm, &physics.inflows, mesh)?,
             rates: Box::new([Row::ZERO; _]),
             rain: Row::ZERO,
@@ -61,7 +67,7 @@ impl<'a> Forcing<'a> {
     /// Whether rain or an inflow may bring water to a block in this step.
     #[inline]
     pub fn feeds(&self, block: usize) -> bool {
-        self.fields[0].as_ref().is_some_and(|rain| !rain.is_zero_now())
+        self.fields.rain.as_ref().is_some_and(|rain| !rain.is_zero_now())
             || self.inflows.reaches(block)
     }
 
@@ -74,28 +80,24 @@ impl<'a> Forcing<'a> {
     /// All that acts on a block, if anything does.
     #[inline]
     pub fn drivers(&mut self, at: BlockAt) -> Result<Option<Drivers<'_>>> {
-        Drivers::of(&mut self.fields, &mut self.manning, &self.inflows, at)
-    }
-
-    fn sampled(&mut self) -> impl Iterator<Item = &mut Sampled<'a>> {
-        self.fields.iter_mut().chain([&mut self.manning]).flatten()
+        self.fields.drivers(&self.inflows, at)
     }
 
     /// Follows a block that has moved.
     pub fn follow(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
         self.inflows.follow(mesh, block);
-        self.sampled().try_for_each(|field| field.follow(mesh, block))
+        self.fields.all().try_for_each(|field| field.follow(mesh, block))
     }
 
     /// Integrates all that changes in time over the step of `dt` from `time`.
     pub fn begin_step(&mut self, mesh: &MovingMesh, time: f64, dt: f64) -> Result<()> {
         self.inflows.begin_step(time, dt)?;
-        self.sampled().try_for_each(|field| field.begin_step(mesh, time, dt))
+        self.fields.all().try_for_each(|field| field.begin_step(mesh, time, dt))
     }
 
     /// Refuses a field that has no value on this block.
     pub fn check(&mut self, at: BlockAt) -> Result<()> {
-        self.sampled().try_for_each(|field| field.values(at).map(drop))
+        self.fields.all().try_for_each(|field| field.values(at).map(drop))
     }
 
     /// The rates of a block's modes times the area, if it has any sources.
@@ -107,20 +109,14 @@ impl<'a> Forcing<'a> {
         interior: &Interior,
         euler_step: f64,
     ) -> Result<Option<&Scratch>> {
-        let drivers = Drivers::of(&mut self.fields, &mut self.manning, &self.inflows, at)?;
+        let drivers = self.fields.drivers(&self.inflows, at)?;
         let Some(drivers) = drivers else { return Ok(None) };
         let (pose, rates, mut has_rates) = (at.pose(), &mut *self.rates, drivers.has_sources());
         if has_rates {
-            self.rain = drivers.fields[0].map_or(Row::ZERO, |rain| rain[0]);
-            self.engine.run(&mut SourceTerms {
-                interior,
-                pose,
-                drivers: &drivers,
-                euler_step,
-                rates,
-            });
+            self.rain = drivers.rain.map_or(Row::ZERO, |rain| rain[0]);
+            self.engine.run(&mut SourceTerms { interior, pose, drivers: &drivers, rates });
         }
-        if let Some(manning) = drivers.manning {
+        if let Some(roughness) = drivers.roughness {
             let implicit = &mut self.implicit[at.block];
             if state[state.len() - 1].least() > 0.0 {
                 *implicit = Row::ZERO;
@@ -130,7 +126,7 @@ impl<'a> Forcing<'a> {
                 }
                 let gravity = self.gravity;
                 self.engine.run(&mut ExplicitFriction {
-                    manning,
+                    roughness,
                     gravity,
                     euler_step,
                     pose,
@@ -152,12 +148,13 @@ impl<'a> Forcing<'a> {
         state: &mut Scratch,
         duration: f64,
     ) -> Result<()> {
-        if let Some(manning) = self.manning.as_mut().filter(|_| !self.implicit[at.block].is_zero())
+        if !self.implicit_share(at.block).is_zero()
+            && let Some(roughness) = self.fields.roughness(at)?
         {
-            let (manning, scale) = (&manning.values(at)?[0], self.gravity * duration);
             self.engine.run(&mut ImplicitFriction {
-                manning,
-                scale,
+                roughness,
+                gravity: self.gravity,
+                duration,
                 share: &self.implicit[at.block],
                 state,
             });
@@ -174,9 +171,18 @@ impl<'a> Forcing<'a> {
         (was_thin, resistance): (&Row, Option<&Row>),
         duration: f64,
     ) -> Result<()> {
-        if let Some(manning) = self.manning.as_mut().filter(|_| !was_thin.is_zero()) {
-            let (manning, scale) = (&manning.values(at)?[0], self.gravity * duration);
-            self.engine.run(&mut ThinFriction { manning, scale, was_thin, resistance, state });
+        if !was_thin.is_zero()
+            && let Some(roughness) = self.fields.roughness(at)?
+        {
+            let gravity = self.gravity;
+            self.engine.run(&mut ThinFriction {
+                roughness,
+                gravity,
+                duration,
+                was_thin,
+                resistance,
+                state,
+            });
         }
         Ok(())
     }

@@ -220,8 +220,15 @@ impl<'a> Parser<'a> {
             );
         }
         let constants = self.names.constants.iter().map(|known| known.0.as_str());
-        let known: Vec<&str> =
-            self.names.variables.iter().copied().chain(["pi"]).chain(constants).collect();
+        let known: Vec<&str> = self
+            .names
+            .variables
+            .iter()
+            .copied()
+            .filter(|name| !name.is_empty())
+            .chain(["pi"])
+            .chain(constants)
+            .collect();
         let mend = if text == "e" {
             "write `exp(a)` for `e^a`".into()
         } else {

@@ -18,7 +18,7 @@ type Triangle = Simplex<2, 2>;
 const LANE: Lanes<f64> = Lanes { zero: 0.0, first: 0 };
 const ONES: Row = Row([1.0; _]);
 const REFERENCE: Frames = [Row::ZERO, Row::ZERO, ONES, Row::ZERO, Row::ZERO, ONES];
-const POSE: Pose = Pose { start: &REFERENCE, velocity: None, time: 0.0 };
+const POSE: Pose = Pose { start: &REFERENCE, velocity: None, time: 0.0, stretch: None };
 
 /// Water 1 m deep on average, with higher modes of up to `size`.
 fn random_state<E: Element>(random: &mut Rng, size: f64) -> Scratch {

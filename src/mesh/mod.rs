@@ -11,6 +11,7 @@ pub mod locate;
 pub mod outline;
 mod overlap;
 mod periodic;
+pub mod sphere;
 #[cfg(test)]
 mod tests;
 mod topology;

@@ -13,7 +13,7 @@
 use super::{polynomial_rows, rate_modes, rate_values, term, term_modes, term_row};
 use crate::dg::Interior;
 use crate::dg::state::{BED, H, HU, HV, Scratch, is_thin, sized};
-use crate::domain::{Frame, Pose};
+use crate::domain::Pose;
 use crate::element::{Column, Element, ElementKernel, MAX_POINTS, Rule};
 use crate::simd::{Lanes, Mask, Real, Row, Vec2};
 
@@ -72,14 +72,15 @@ impl Correct<'_> {
         lanes: Lanes<V>,
         missed: &[Column<V>; 3],
     ) -> [Column<V>; 3] {
-        let (frame, mut flux, mut extra) = (self.pose.frame(lanes), [missed[H]; 2], *missed);
+        let ([frame, motion], mut flux, mut extra) =
+            (self.pose.true_frames(lanes), [missed[H]; 2], *missed);
         let scale = frame.area(E::DIMENSION).inverse()
             * (FEEDBACK[E::DIMENSION - 1][E::DEGREE - 1] * self.duration);
         let flow = [
             lanes.load(&self.polynomials[term_row::<E>(0, HU)]),
             lanes.load(&self.polynomials[term_row::<E>(0, HV)]),
         ];
-        let motion = Frame::load(lanes, self.pose.velocity.unwrap_or(&[Row::ZERO; 6]));
+
         let mesh = motion.at(const { Rule::centre(E::DIMENSION).points[0] });
         for axis in 0..E::DIMENSION {
             let along = frame.axes(E::DIMENSION)[axis] * scale;

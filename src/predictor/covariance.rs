@@ -6,7 +6,7 @@
 
 use super::{term, term_row};
 use crate::dg::state::{BED, H, HU, HV};
-use crate::domain::{Frame, Pose};
+use crate::domain::Pose;
 use crate::element::{Element, Rule};
 use crate::simd::{Lanes, Real, Row, Vec2};
 
@@ -77,8 +77,7 @@ fn of_fluxes<V: Real>(
 #[inline(always)]
 pub fn find<V: Real, E: Element>(lanes: Lanes<V>, pose: Pose, gravity: f64, rows: &mut [Row]) {
     let means = [Means::load::<E>(lanes, rows, 0), Means::load::<E>(lanes, rows, 1)];
-    let (frame, motion) =
-        (pose.frame(lanes), Frame::load(lanes, pose.velocity.unwrap_or(&[Row::ZERO; 6])));
+    let [frame, motion] = pose.true_frames(lanes);
     let (mesh, none) = (
         motion.at(const { Rule::centre(E::DIMENSION).points[0] }),
         Vec2::new(lanes.zero, lanes.zero),

@@ -112,7 +112,13 @@ impl SideMeans<'_> {
         if moves && E::DIMENSION == 2 {
             normal = motion.normals(2)[SIDE].multiply_add(moments.time, normal);
         }
+        let mut on_sphere = None;
+        if let Some(stretch) = self.pose.stretch {
+            let northing = motion.northing(SIDE).multiply_add(moments.time, frame.northing(SIDE));
+            on_sphere = Some((northing, stretch.at(northing)));
+        }
         SideSummary {
+            on_sphere,
             mean_depth: lanes.load(&rows[term_row::<E>(0, H)]),
             mean_bed: mean::<V, E>(lanes, self.state, BED),
             mean_velocity: Vec2::new(means[HU], means[HV]),

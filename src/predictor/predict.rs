@@ -18,9 +18,9 @@ use crate::dg::state::{BED, H, HU, HV, higher_modes, is_thin, level_modes, modes
 use crate::dg::store_column;
 use crate::domain::{Frame, Pose};
 use crate::element::{Column, Element, ElementKernel, MAX_POINTS, Rule, unrolled};
-use crate::forcing::{Drivers, MOST_EVAPORATED};
+use crate::forcing::Drivers;
 use crate::physics::inverse_depth;
-use crate::physics::sources::wind_stress;
+
 use crate::simd::{Lanes, Mask, Real, Row, Vec2};
 
 /// The part of the step at which the second rates, and the forcing, are taken.
@@ -54,6 +54,12 @@ impl<V: Real> Geometry<V> {
     fn of<E: Element>(frame: Frame<V>) -> Self {
         let (inverse_area, axes) = (frame.area(E::DIMENSION).inverse(), frame.axes(E::DIMENSION));
         Self { axes: [axes[0] * -inverse_area, axes[1] * -inverse_area], inverse_area }
+    }
+
+    /// In true metres, where the map has this stretch.
+    #[inline(always)]
+    fn stretched(self, by: Vec2<V>) -> Self {
+        Self { axes: [self.axes[0].stretched(by), self.axes[1].stretched(by)], ..self }
     }
 
     /// Of the depth, the velocity and the bed, with no forcing, where the mesh moves at `mesh`.
@@ -137,7 +143,8 @@ impl ElementKernel for Predict<'_> {
 
         // The first derivative in time, from the volume points.
         now[3] = level_modes::<V, E>(lanes, state);
-        let (slopes, geometry) = (derivatives::<V, E>(&now), Geometry::of::<E>(pose.frame(lanes)));
+        let frame = pose.frame(lanes);
+        let (slopes, geometry) = (derivatives::<V, E>(&now), Geometry::of::<E>(frame));
         let mut at_points = slopes;
         for field in 0..4 {
             at_points[0][field] = E::LOWER_TO_VOLUME.times(&slopes[0][field]);
@@ -148,7 +155,15 @@ impl ElementKernel for Predict<'_> {
         let mut rates = [none; 4];
         unrolled!(POINT in [0 1 2 3 4 5 6 7 8 9 10 11] => if const { POINT < E::VOLUME.count } {
             let values = [points[H][POINT], points[HU][POINT], points[HV][POINT]];
-            let mesh = if moves { Some(motion.at(E::VOLUME.points[POINT])) } else { None };
+            let mut mesh = if moves { Some(motion.at(E::VOLUME.points[POINT])) } else { None };
+            let mut geometry = geometry;
+            if E::DIMENSION == 2 && let Some(stretch) = pose.stretch {
+                let by = stretch.at(frame.at(E::VOLUME.points[POINT]).y);
+                geometry = geometry.stretched(by);
+                if let Some(mesh) = &mut mesh {
+                    *mesh = mesh.unstretched(by);
+                }
+            }
             [rates[H][POINT], rates[HU][POINT], rates[HV][POINT], rates[BED][POINT]] =
                 geometry.rates::<E>(values, &pick(&at_points, POINT), mesh, gravity);
         });
@@ -197,6 +212,11 @@ impl ElementKernel for Predict<'_> {
             for mode in 1..term_modes(E::SHAPE)[1] {
                 first[3][mode] = first[H][mode] + first[BED][mode];
             }
+            let (mut geometry, mut motion) = (geometry, motion);
+            if E::DIMENSION == 2 && pose.stretch.is_some() {
+                let frames = pose.true_frames(lanes);
+                (geometry, motion) = (Geometry::of::<E>(frames[0]), frames[1]);
+            }
             let (ahead, changes) = (LOOK_AHEAD * duration, derivatives::<V, E>(&first));
             let mesh = if moves {
                 Some(motion.at(const { Rule::centre(E::DIMENSION).points[0] }))
@@ -215,7 +235,7 @@ impl ElementKernel for Predict<'_> {
                 }
             }
             let moved = if moves {
-                Geometry::of::<E>(Pose { time: pose.time + ahead, ..pose }.frame(lanes))
+                Geometry::of::<E>(Pose { time: pose.time + ahead, ..pose }.true_frames(lanes)[0])
             } else {
                 geometry
             };
@@ -259,21 +279,24 @@ fn add_forcing<V: Real>(
 ) {
     let (depth, velocity) = (depth.at_least(0.0), Vec2::new(u, v));
     let (mut rate, mut drag) = (Vec2::new(rates[HU], rates[HV]), lanes.zero);
-    if let Some(manning) = drivers.manning {
-        let (manning, root) = (lanes.load(manning), depth.at_least(1e-30).inverse_cbrt());
-        drag = manning * manning * gravity * velocity.length() * (root * root) * (root * root);
+    if let Some(roughness) = drivers.roughness {
+        let root = depth.at_least(1e-30).inverse_cbrt();
+        let coefficient = roughness.load(lanes, gravity).coefficient(depth, root);
+        drag = coefficient * velocity.length() * (root * root) * (root * root);
     }
     if drivers.has_sources() {
-        let [rain, coriolis, wind_x, wind_y] = drivers.at_point(lanes, point);
-        let rain = lanes
-            .load(&drivers.inflow)
-            .multiply_add(geometry.inverse_area, rain)
-            .max(depth * (-MOST_EVAPORATED / duration));
+        let acting = drivers.at_point(lanes, point);
+        let rain = lanes.load(&drivers.inflow).multiply_add(geometry.inverse_area, acting.rain);
         let inverse = inverse_depth(depth);
         (rates[H], drag) = (rates[H] + rain, rain.multiply_add(inverse, drag));
-        rate = velocity.right().multiply_add(coriolis, rate);
+        rate = velocity.right().multiply_add(acting.coriolis, rate);
         if drivers.has_wind() {
-            rate = wind_stress(Vec2::new(wind_x, wind_y), depth).multiply_add(inverse, rate);
+            rate = drivers.wind_stress(acting.wind, depth).multiply_add(inverse, rate);
+        }
+        if drivers.has_ocean_terms() {
+            let terms = drivers.ocean_terms(lanes, point);
+            rates[H] = depth.multiply_add(terms.convergence(velocity), rates[H]);
+            (rate, drag) = (rate + terms.acceleration(velocity), drag + terms.linear_drag);
         }
     }
     let kept = (drag * (2.0 * duration)).at_least(1.0).inverse();

@@ -52,6 +52,18 @@ impl<V: Real> Vec2<V> {
         Self::new(self.x * factor, self.y * factor)
     }
 
+    /// Each component times its own factor.
+    #[inline(always)]
+    pub fn stretched(self, by: Self) -> Self {
+        Self::new(self.x * by.x, self.y * by.y)
+    }
+
+    /// Undoes that, for factors whose product is 1.
+    #[inline(always)]
+    pub fn unstretched(self, by: Self) -> Self {
+        Self::new(self.x * by.y, self.y * by.x)
+    }
+
     /// `self * factor + term`.
     #[inline(always)]
     pub fn multiply_add(self, factor: V, term: Self) -> Self {

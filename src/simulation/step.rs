@@ -4,6 +4,7 @@ use super::Remark;
 use crate::element::{Shape, Water};
 use crate::mesh::geometry::minus;
 use crate::mesh::locate::{contains, reference_point};
+use crate::mesh::sphere::from_user;
 use crate::stepping::Solver;
 use crate::store::drawing::Drawing;
 
@@ -38,7 +39,7 @@ impl<'a> Step<'a> {
     /// rank's elements: for many points, use gauges.
     pub fn water_at(&self, point: [f64; 2]) -> Option<Water> {
         let (solver, dimension) = (self.solver, self.shape.dimension);
-        let point = minus(point, solver.origin());
+        let point = minus(from_user(solver.problem().sphere.as_ref(), point), solver.origin());
         let (element, at) = (0..solver.ids().len())
             .map(|element| (element, reference_point(dimension, &solver.corners(element), point)))
             .filter(|&(_, at)| contains(dimension, at))

@@ -291,7 +291,7 @@ impl<'a> Operator<'a> {
             let get =
                 |entry: Trace| rows[face.side.corner() * width + entry.row()].0[face.side.lane()];
             let lengths = [0.0, dt].map(|elapsed| {
-                mesh.pose(at.block, elapsed).lane(face.side.lane()).normals(shape.dimension)
+                mesh.pose(at.block, elapsed).true_lane(face.side.lane()).normals(shape.dimension)
                     [face.side.corner()]
                 .length()
             });

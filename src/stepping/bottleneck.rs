@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::part::Part;
+use crate::mesh::sphere;
 use crate::parallel::{ExactSum, Least};
 use crate::physics::DRY_DEPTH;
+use crate::simd::{BLOCK, Vec2};
 
 /// It is worth a warning if all but a few elements would allow a step this many times as long.
 const GAIN: f64 = 4.0;
@@ -29,7 +31,7 @@ pub fn find(part: &Part) -> Vec<Bottleneck> {
     let times: Vec<_> =
         part.water.crossing_times(mesh).filter(|&(element, _)| is_wet(element)).collect();
     let height = |element: usize| {
-        let frame = mesh.frame(element);
+        let frame = mesh.pose(element / BLOCK, 0.0).true_lane(element % BLOCK);
         let longest = frame
             .normals(mesh.dimension())
             .map(|normal| normal.length())
@@ -43,7 +45,10 @@ pub fn find(part: &Part) -> Vec<Bottleneck> {
 }
 
 /// `values` has each own element that counts, with a measure of the step that it allows.
-fn outliers(Part { comm, mesh, water, .. }: &Part, values: &[(usize, f64)]) -> Option<Bottleneck> {
+fn outliers(
+    Part { comm, problem, mesh, water, .. }: &Part,
+    values: &[(usize, f64)],
+) -> Option<Bottleneck> {
     let least_from = |floor: f64| {
         let above = values.iter().map(|&(_, value)| value).filter(|&value| value >= floor);
         comm.extremes(Least::of(above.fold(f64::INFINITY, f64::min))).get()
@@ -63,7 +68,9 @@ fn outliers(Part { comm, mesh, water, .. }: &Part, values: &[(usize, f64)]) -> O
         let [from, to] = ends
             .min_by(|[a, b], [c, d]| (*a - *b).length().total_cmp(&(*c - *d).length()))
             .unwrap_or([corners[0]; 2]);
-        let (place, length) = (mesh.to_user((from + to) * 0.5), (to - from).length());
+        let place = sphere::to_user(problem.sphere.as_ref(), mesh.to_user((from + to) * 0.5));
+        let stretch = mesh.stretch.map_or(Vec2::new(1.0, 1.0), |stretch| stretch.at(from.y));
+        let length = (to - from).unstretched(stretch).length();
         Bottleneck {
             is_dry: water.mean_depth(element) <= DRY_DEPTH,
             count: small as usize,

@@ -3,6 +3,7 @@
 use super::part::Part;
 use super::progress::Progress;
 use super::tally::Broken;
+use crate::mesh::sphere;
 use crate::parallel::Least;
 use crate::problem::{Limiter, Motion, Positivity, Problem};
 use crate::{Error, Result};
@@ -57,7 +58,8 @@ fn likely_cause(Problem { scheme, motion, .. }: &Problem) -> &'static str {
 /// Gives every rank the error of the first that has one, with the time and its place.
 fn blame(part: &Part, time: f64, own: Option<(usize, Error)>) -> Error {
     let placed = own.map(|(element, error)| {
-        let centre = &part.mesh.centre(element)[..part.mesh.dimension()];
+        let centre = sphere::to_user(part.problem.sphere.as_ref(), part.mesh.centre(element));
+        let centre = &centre[..part.mesh.dimension()];
         let place: Vec<_> = centre
             .iter()
             .zip(["x", "y"])

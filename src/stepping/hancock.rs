@@ -109,11 +109,11 @@ impl Operator<'_> {
                 && let Some(drivers) = tally.accept(forcing.drivers(at)).flatten()
             {
                 let (rain, inverse_areas) = (
-                    drivers.fields[0].map_or(&Row::ZERO, |rain| &rain[0]),
+                    drivers.rain.map_or(&Row::ZERO, |rain| &rain[0]),
                     volumes.inverse_areas(block),
                 );
                 gained.0 = std::array::from_fn(|i| {
-                    (rain.0[i] / inverse_areas.0[i] + drivers.inflow.0[i]) * at.span
+                    (rain.0[i] / inverse_areas.0[i] + drivers.inflow.0[i]).max(0.0) * at.span
                 });
             }
             if paces.note_change(block) {
@@ -121,7 +121,7 @@ impl Operator<'_> {
                 subgrid.save(block);
             }
             let holdings = &mut Holdings { solution, subgrid, crossings: &mut paces.crossings };
-            let findings = volumes.update(holdings, [block, filled], &mut gained, at.span);
+            let findings = volumes.update(holdings, [block, filled], &gained, at.span);
             if !gained.is_zero() {
                 tally.inflow.add(gained.0[..filled].iter().sum());
             }

@@ -53,5 +53,6 @@ fn is_driven(Problem { physics, boundaries, .. }: &Problem) -> bool {
     };
     !boundaries.iter().all(|boundary| is_free(&boundary.condition))
         || !physics.inflows.is_empty()
+        || physics.pressure.depends_on_place()
         || physics.wind.iter().chain([&physics.rain]).any(|field| field.constant() != Some(0.0))
 }

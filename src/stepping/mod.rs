@@ -26,6 +26,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 mod upkeep;
+mod uplift;
 mod view;
 
 pub use bottleneck::Bottleneck;

@@ -108,6 +108,7 @@ impl<'a> Operator<'a> {
 
     /// Derives all else from the state and the mesh, and checks the fields at `time`. Collective.
     pub fn resume(&mut self, mesh: &MovingMesh, time: f64) -> Result<()> {
+        self.set_ground_time(time);
         let checked = self.forcing.begin_step(mesh, time, 0.0).and_then(|()| {
             (0..mesh.subdomain.own_blocks()).try_for_each(|block| {
                 self.follow_block(mesh, block)?;
@@ -134,7 +135,7 @@ impl<'a> Operator<'a> {
     }
 
     /// Puts each element on its bed, and hands those that are thin to the sub-grid.
-    fn settle(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
+    pub(super) fn settle(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
         if let Self { volumes: Some(volumes), subgrid: Some(subgrid), solution, paces, .. } = self {
             subgrid.tabulate(mesh, block, &Row([1.0; BLOCK]))?;
             volumes
@@ -196,8 +197,9 @@ impl<'a> Operator<'a> {
         (0..mesh.subdomain.own_blocks()).for_each(|block| self.solution.carry_bed(mesh, block));
     }
 
-    /// Shortens a step that could miss a surge at a boundary. Collective.
+    /// Shortens a step that could miss a surge at a boundary, or is too long for the forcing. Collective.
     pub fn resolving_step(&self, mesh: &MovingMesh, time: f64, dt: f64) -> f64 {
+        let dt = dt.min(self.forcing.longest_step);
         self.boundaries.resolving_step(self.comm, mesh, &self.connections.boundary_faces, time, dt)
     }
 

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::dg::Solution;
 use crate::dg::bed::Relief;
 use crate::domain::partition::Load;
-use crate::domain::{Frame, MeshElement, MovingMesh, Slot, Subdomain, partition};
+use crate::domain::{Frame, MeshElement, MovingMesh, Slot, Stretch, Subdomain, partition};
 use crate::element::Shape;
 use crate::mesh::Mesh;
 use crate::motion::Mover;
@@ -100,7 +100,8 @@ impl<'a> Part<'a> {
             instructions = Instructions::Portable;
         }
         let subdomain = Subdomain::new(comm, problem.shape.dimension, elements);
-        let mesh = MovingMesh::new(subdomain, whole.origin, instructions);
+        let mut mesh = MovingMesh::new(subdomain, whole.origin, instructions);
+        mesh.stretch = problem.sphere.map(|sphere| Stretch::new(&sphere, whole.origin));
         Ok(Self {
             water: Operator::new(comm, problem, &mesh, whole.size)?,
             comm,

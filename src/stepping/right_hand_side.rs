@@ -3,7 +3,7 @@
 
 use super::paces::Paces;
 use super::tally::Tally;
-use crate::dg::records::FaceTerm;
+use crate::dg::records::{FaceTerm, Trace};
 use crate::dg::state::H;
 use crate::dg::{self, Boundaries, FluxSettings, Interior, Solution, Stage, Traces, VolumeTerms};
 use crate::domain::{BlockAt, MovingMesh};
@@ -65,12 +65,14 @@ impl<'b> RightHandSide<'_, 'b> {
 
     /// 3. The numerical flux `H*`.
     pub fn face_terms(&mut self, faces: &FacePack, records: Records) {
+        let northings = || Row(faces.left.map(|record| records.get(record, Trace::Northing)));
+        let on_sphere = self.mesh.stretch.map(|stretch| (stretch, northings()));
         if self.subgrid.is_some() {
             let least_speed =
                 if self.flux.flux == Flux::Hllc { 0.0 } else { self.flux.global_speed };
             subgrid::join_sides(self.engine, self.flux.gravity, least_speed, faces, records);
         }
-        dg::face_fluxes(self.engine, &self.flux, faces, records);
+        dg::face_fluxes(self.engine, &self.flux, faces, records, on_sphere.as_ref());
     }
 
     /// 4. The water that an open boundary lets in.

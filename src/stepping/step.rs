@@ -4,7 +4,7 @@
 use super::attempt::{Attempt, TOO_LONG, Verdict};
 use super::cfl::{self, StableStep};
 use super::step_limits::StepLimits;
-use super::{Solver, Witness, failure, meeting, mesh_velocity};
+use super::{Solver, Witness, failure, meeting, mesh_velocity, uplift};
 use crate::Result;
 use crate::problem::{Integrator, Motion, StepRule, Stepping};
 
@@ -25,6 +25,8 @@ impl Solver<'_> {
         if let Motion::Adaptive(adaptation) = motion {
             self.timed_as_motion(|part, progress| mesh_velocity::adapt(part, progress, adaptation));
         }
+        let is_snapshot = |time: f64| time == until;
+        let until = until.min(uplift::next_stage(self.part.problem, self.time()));
         let remaining = until - self.time();
         let mut dt = self.next_step(remaining)?;
         loop {
@@ -45,7 +47,7 @@ impl Solver<'_> {
             let Some(retry) = self.judge(dt, &verdict).transpose() else {
                 let time = if dt == remaining { until } else { self.time() + dt };
                 self.accept(dt, time, verdict.limits);
-                return self.upkeep(dt, time == until).map(|()| verdict.stop.holds());
+                return self.upkeep(dt, is_snapshot(time)).map(|()| verdict.stop.holds());
             };
             self.part.water.reject(&self.part.mesh);
             witness.forget();
@@ -141,6 +143,9 @@ impl Solver<'_> {
                 displacement
             });
             self.motion.displacement = self.motion.displacement.max(displacement);
+        }
+        if self.part.water.lift_bed(&self.part.mesh, self.progress.time)? {
+            self.progress.set_limits(self.part.step_limits(None));
         }
         if self.steps().is_multiple_of(BALANCE_EVERY)
             && self.balance.is_due(&self.part, self.whole.elements, BALANCE_EVERY)

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::dg::state::{H, HU, HV, mean, mean_discharge, modes, sized, variance, wet_depth};
-use crate::domain::{Frame, Pose};
+use crate::domain::Pose;
 use crate::element::{Element, ElementKernel, MAX_POINTS};
 use crate::parallel::{Largest, Least};
 use crate::physics::{DRY_DEPTH, inverse_depth};
@@ -104,12 +104,12 @@ impl ElementKernel for FindLimits<'_> {
 
     #[inline(always)]
     fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
-        let (state, frame) = (sized::<E>(self.state), self.pose.frame(lanes));
+        let (state, [frame, motion]) = (sized::<E>(self.state), self.pose.true_frames(lanes));
         let (area, normals) = (frame.area(E::DIMENSION), frame.normals(E::DIMENSION));
         let sides = lengths(normals);
         lanes.lower(&mut self.limits.height[0], height::<V, E>(area, sides));
         if let Some(horizon) = self.horizon {
-            let later = Pose { time: self.pose.time + horizon, ..self.pose }.frame(lanes);
+            let later = Pose { time: self.pose.time + horizon, ..self.pose }.true_frames(lanes)[0];
             let sides = lengths(later.normals(E::DIMENSION));
             lanes
                 .lower(&mut self.limits.height[1], height::<V, E>(later.area(E::DIMENSION), sides));
@@ -127,8 +127,8 @@ impl ElementKernel for FindLimits<'_> {
             rates[side] = celerity.multiply_add(sides[side], normals[side].dot(velocity).abs());
         }
         let mut times = [crossing::<V, E>(area, rates); 2];
-        if let Some(motion) = self.pose.velocity {
-            let velocities = Frame::load(lanes, motion).corners();
+        if self.pose.velocity.is_some() {
+            let velocities = motion.corners();
             for side in 0..E::SIDES {
                 let flow = normals[side].dot(velocity);
                 let ends = [

@@ -10,6 +10,8 @@ pub struct Drawing {
     shape: Shape,
     origin: Point,
     terrain: Option<Field>,
+    /// At which it is read: after any earthquake.
+    time: f64,
     /// An element with no side longer than this knows its own ground better.
     least_side: f64,
 }
@@ -18,13 +20,13 @@ impl Drawing {
     /// Over the case's own bed.
     pub fn of_run(problem: &Problem, origin: Point) -> Self {
         let terrain = (problem.shape.degree == 0).then(|| problem.bed.clone());
-        Self { shape: problem.shape, origin, terrain, least_side: 0.0 }
+        Self { shape: problem.shape, origin, terrain, time: problem.last_ground(), least_side: 0.0 }
     }
 
     /// Over a stored bed, if there is one, with its cell.
     pub fn of_results(shape: Shape, origin: Point, terrain: Option<(Field, f64)>) -> Self {
         let (terrain, cell) = terrain.unzip();
-        Self { shape, origin, terrain, least_side: 2.0 * cell.unwrap_or(0.0) }
+        Self { shape, origin, terrain, time: 0.0, least_side: 2.0 * cell.unwrap_or(0.0) }
     }
 
     /// At a reference point of the element with these corners. NaN if the element's own will do.
@@ -35,7 +37,7 @@ impl Drawing {
         match &self.terrain {
             Some(terrain) if is_large() => {
                 let place = mapped([a, b, c], point);
-                terrain.at(plus(self.origin, place), 0.0)
+                terrain.at(plus(self.origin, place), self.time)
             }
             _ => f64::NAN,
         }

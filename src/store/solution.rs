@@ -18,6 +18,7 @@ use super::xdmf::{self, display_nodes};
 use crate::case::Case;
 use crate::element::{Polynomials, QUANTITIES, Shape, Shore};
 use crate::mesh::geometry::{mapped, plus};
+use crate::mesh::sphere::to_user;
 use crate::parallel::Comm;
 use crate::stepping::Solver;
 use crate::{Error, Result};
@@ -46,6 +47,11 @@ fn datasets(shape: Shape, elements: usize) -> Vec<(&'static str, Vec<usize>)> {
     ];
     all.extend(QUANTITIES.map(|(name, _)| (name, vec![nodes])));
     all
+}
+
+/// A corner as the file has it: from the origin, or on the sphere in degrees.
+fn stored(solver: &Solver, corner: [f64; 2]) -> [f64; 2] {
+    solver.problem().sphere.map_or(corner, |sphere| sphere.inverse(plus(solver.origin(), corner)))
 }
 
 /// The disk space that one snapshot takes.
@@ -126,14 +132,17 @@ impl<'a> Solution<'a> {
         let (slabs, count) =
             (Slabs::new(self.comm, solver.ids(), self.elements), self.shape.corners());
         let given = slabs.collect(2 * count, |element, row| {
-            row.extend(solver.given_corners(element)[..count].as_flattened())
+            row.extend(
+                solver.given_corners(element).map(|corner| stored(solver, corner))[..count]
+                    .as_flattened(),
+            )
         });
         let rows = slabs.range();
         let cells: Vec<i64> = (rows.start * nodes..rows.end * nodes).map(|n| n as i64).collect();
         SharedFile::fill(self.comm, &draft, |file| {
             file.write(GIVEN, rows.clone(), &given)?;
             file.write("cells", rows, &cells)?;
-            terrain.iter().try_for_each(|terrain| terrain.write(self.comm, file, &case.problem.bed))
+            terrain.iter().try_for_each(|terrain| terrain.write(self.comm, file, &case.problem))
         })
     }
 
@@ -148,8 +157,13 @@ impl<'a> Solution<'a> {
         set_attribute(file, "degree", self.shape.degree as u64)?;
         set_attribute(file, "elements", self.elements as u64)?;
         setting::write(file, case.crs.as_ref(), case.start)?;
-        file.new_attr::<f64>().shape(2).create("origin")?.write_raw(&solver.origin())?;
-        let periods = solver.periods();
+        let (mut origin, mut periods) = (solver.origin(), solver.periods().to_vec());
+        if let Some(sphere) = &case.problem.sphere {
+            setting::write_sphere(file, sphere)?;
+            origin = [0.0; 2];
+            periods.iter_mut().for_each(|period| *period = sphere.inverse(*period));
+        }
+        file.new_attr::<f64>().shape(2).create("origin")?.write_raw(&origin)?;
         add::<f64>(file, "periods", &[periods.len(), 2])?.write_raw(periods.as_flattened())?;
         let mut times = self.times.clone();
         times.resize(slots, f64::NAN);
@@ -218,18 +232,19 @@ impl<'a> Solution<'a> {
             row.extend(bytemuck::cast_slice(&[shore.unwrap_or_default()]));
         });
         let rows = || slab.chunks(width);
-        for (name, columns) in [
-            ("corners", 0..2 * shape.corners()),
-            ("coefficients", corners_end..modes_end),
-            ("shore", modes_end..width),
-        ] {
+        let corners = rows().flat_map(|row| &row.as_chunks().0[..shape.corners()]);
+        write("corners", 1, corners.flat_map(|&corner| stored(solver, corner)).collect())?;
+        for (name, columns) in
+            [("coefficients", corners_end..modes_end), ("shore", modes_end..width)]
+        {
             write(name, 1, rows().map(|row| &row[columns.clone()]).collect::<Vec<_>>().concat())?;
         }
         let mut points = Vec::with_capacity(3 * nodes.len() * range.len());
         for row in rows() {
             let corners = [0, 2, 4].map(|first| [row[first], row[first + 1]]);
             for &node in nodes.iter() {
-                let [x, y] = plus(solver.origin(), mapped(corners, node));
+                let place = plus(solver.origin(), mapped(corners, node));
+                let [x, y] = to_user(solver.problem().sphere.as_ref(), place);
                 points.extend([x, y, 0.0]);
             }
         }

@@ -10,6 +10,7 @@ use crate::element::{Polynomials, Shape, Shore, Water};
 use crate::formats::Crs;
 use crate::formats::dates::Instant;
 use crate::mesh::geometry::{minus, plus};
+use crate::mesh::sphere::Sphere;
 
 /// The snapshots of a results folder.
 pub struct Stored {
@@ -20,7 +21,9 @@ pub struct Stored {
     pub version: usize,
     pub shape: Shape,
     pub elements: usize,
-    /// Add this to a corner to get the user's coordinates.
+    /// If the metres here are those of its map.
+    pub sphere: Option<Sphere>,
+    /// Add this to a corner to get the mesh's metres.
     pub origin: [f64; 2],
     /// The translations that take a periodic side to its partner.
     pub periods: Vec<[f64; 2]>,
@@ -68,6 +71,10 @@ pub fn periodic_shifts(periods: &[[f64; 2]]) -> Vec<[f64; 2]> {
     })
 }
 
+fn in_metres(sphere: Option<Sphere>, stored: [f64; 2]) -> [f64; 2] {
+    sphere.map_or(stored, |sphere| sphere.forward(stored))
+}
+
 impl Stored {
     pub fn open(folder: &Path) -> Result<Self> {
         let path = folder.join(SOLUTION);
@@ -82,14 +89,22 @@ impl Stored {
         }
         let origin = file.attr("origin")?.read_raw::<f64>()?;
         let times = file.dataset("time")?.read_raw::<f64>()?;
+        let (sphere, periods) =
+            (setting::read_sphere(&file)?, file.dataset("periods")?.read_raw::<f64>()?);
         Ok(Self {
+            sphere,
             slots: times.len(),
             version: number("format_version")?,
             times: times.into_iter().take_while(|time| time.is_finite()).collect(),
             shape,
             elements: number("elements")?,
             origin: origin.try_into().map_err(|_| "its origin is not a point")?,
-            periods: file.dataset("periods")?.read_raw::<f64>()?.as_chunks().0.to_vec(),
+            periods: periods
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&period| in_metres(sphere, period))
+                .collect(),
             crs: setting::read_crs(&file)?,
             start: setting::read_start(&file)?,
             path: path.to_owned(),
@@ -136,7 +151,10 @@ impl Stored {
             .as_chunks::<2>()
             .0
             .chunks(count)
-            .map(|corner| [corner[0], corner[1], corner[count - 1]])
+            .map(|corner| {
+                [corner[0], corner[1], corner[count - 1]]
+                    .map(|corner| in_metres(self.sphere, corner))
+            })
             .collect())
     }
 

@@ -65,14 +65,19 @@ impl TerrainGrid {
     }
 
     /// Each rank writes some of the rows. Collective.
-    pub fn write(&self, comm: &Comm, file: &SharedFile, bed: &Field) -> Result<()> {
+    pub fn write(&self, comm: &Comm, file: &SharedFile, problem: &Problem) -> Result<()> {
         let [from, to] =
             [comm.rank(), comm.rank() + 1].map(|rank| rank * self.size[1] / comm.size());
         let centre = |axis: usize, index: usize| self.first[axis] + index as f64 * self.cell;
         let x: Vec<f64> = (0..self.size[0]).map(|column| centre(0, column)).collect();
         let mut heights = vec![0.0; (to - from) * x.len()];
         for (row, heights) in (from..).zip(heights.chunks_mut(x.len())) {
-            bed.eval_many(&x, &vec![centre(1, row); x.len()], 0.0, heights);
+            problem.bed.eval_many(
+                &x,
+                &vec![centre(1, row); x.len()],
+                problem.last_ground(),
+                heights,
+            );
         }
         file.write(DATASET, from..to, &heights)
     }

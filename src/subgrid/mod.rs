@@ -79,6 +79,8 @@ struct Block {
 
 pub struct Subgrid<'a> {
     problem: &'a Problem,
+    /// At which the ground is read.
+    pub time: f64,
     engine: Engine,
     layouts: Layouts,
     blocks: Vec<Option<Box<Block>>>,
@@ -89,6 +91,7 @@ impl<'a> Subgrid<'a> {
         let blocks = std::iter::repeat_with(|| None).take(blocks).collect();
         Self {
             problem,
+            time: 0.0,
             engine,
             layouts: Layouts::new(problem.shape, problem.survey.spacing),
             blocks,
@@ -106,9 +109,9 @@ impl<'a> Subgrid<'a> {
             .map(|&point| mesh.to_user(frame.at(point)).into())
             .unzip();
         let mut values = vec![0.0; x.len()];
-        field.eval_many(&x, &y, 0.0, &mut values);
+        field.eval_many(&x, &y, self.time, &mut values);
         match values.iter().position(|value| !value.is_finite()) {
-            Some(bad) => Err(field.not_finite([x[bad], y[bad]], 0.0)),
+            Some(bad) => Err(field.not_finite([x[bad], y[bad]], self.time)),
             None => Ok(values),
         }
     }

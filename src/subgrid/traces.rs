@@ -89,6 +89,7 @@ impl ElementKernel for ShoreTraces<'_> {
         let moves = lanes.load(ground.carried).exceeds(0.0);
         let frame = self.pose.frame(lanes);
         let axes = mode_axes::<V, E>(frame);
+        let normals = self.pose.true_frames(lanes)[0].normals(E::DIMENSION);
         let middle =
             axes[0] * lanes.load(&pools.middle[0]) + axes[1] * lanes.load(&pools.middle[1]);
         let area_rate = frame.area(E::DIMENSION) * self.euler_step.max(1e-50).recip();
@@ -120,7 +121,7 @@ impl ElementKernel for ShoreTraces<'_> {
                 }
                 side_depth = wetted.scale_add(E::ALONG_SIDE.weights[point], side_depth);
             }
-            let normal = frame.normals(E::DIMENSION)[side];
+            let normal = normals[side];
             let (waves, current) =
                 ((side_depth * self.gravity * normal.dot(normal)).sqrt(), normal.dot(velocity));
             outflow =

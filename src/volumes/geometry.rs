@@ -51,7 +51,11 @@ pub fn find(
         for lane in 0..BLOCK {
             let element = block * BLOCK + lane.min(subdomain.filled(block) - 1);
             let corners = mesh.shared_corners(element);
+            // On the sphere all is in true metres, by the map's stretch at the centre or on the side.
+            let stretch =
+                |y: f64| mesh.stretch.map_or(Vec2::new(1.0, 1.0), |stretch| stretch.at(y));
             let frame = Frame::through(corners);
+            let frame = frame.unstretched(stretch(frame.at([1.0 / 3.0; 2]).y));
             let lanes = Lanes { zero: 0.0, first: lane };
             let [a, b] = if dimension == 1 {
                 mode_axes::<_, Simplex<1, 1>>(frame)
@@ -67,11 +71,14 @@ pub fn find(
                 lanes.put_vec2(&mut geometry.gradients[mode], gradients[mode]);
             }
             lanes.put(&mut geometry.area, frame.area(dimension));
-            geometry.inverse_area.0[lane] = frame.area(dimension).recip();
+            geometry.inverse_area.0[lane] = Frame::through(corners).area(dimension).recip();
             for side in 0..=dimension {
                 let normal = match dimension {
                     1 => frame.normals(1)[side],
-                    _ => (corners[(side + 1) % 3] - corners[side]).right(),
+                    _ => {
+                        let [from, to] = [corners[side], corners[(side + 1) % 3]];
+                        (to - from).right().stretched(stretch(0.5 * (from.y + to.y)))
+                    }
                 };
                 lanes.put_vec2(&mut geometry.normals[side], normal * normal.length().recip());
                 lanes.put(&mut geometry.lengths[side], normal.length());

@@ -247,7 +247,7 @@ impl<'a> Volumes<'a> {
         &mut self,
         holdings: &mut Holdings,
         [block, filled]: [usize; 2],
-        gained: &mut Row,
+        gained: &Row,
         duration: f64,
     ) -> Findings {
         if filled < BLOCK {

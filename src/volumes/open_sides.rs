@@ -37,7 +37,7 @@ impl Volumes<'_> {
         at: BlockAt,
         face: &BoundaryFace,
     ) -> Result<f64> {
-        use records::Trace::{MeanBed, MeanOutflow, Normal, Value};
+        use records::Trace::{MeanBed, MeanOutflow, Normal, Northing, Value};
         let (lanes, index) = (Lanes { zero: 0.0, first: face.side.lane() }, face.side.corner());
         let (geometry, own) = (&self.geometry[at.block], self.records.block(at.block));
         let (normal, length) =
@@ -57,6 +57,7 @@ impl Volumes<'_> {
         for (entry, number) in [
             (Normal(0), wet_normal.x),
             (Normal(1), wet_normal.y),
+            (Northing, at.pose().lane(lanes.first).northing(index)),
             (MeanBed, inner.level[0] + inner.level[1] - inner.water.depth),
             (MeanOutflow, wet_normal.dot(velocity)),
             (value(H), inner.water.depth),

@@ -18,7 +18,7 @@ use crate::dg::state::{H, sized};
 use crate::element::{Element, ElementKernel};
 use crate::forcing::Drivers;
 use crate::physics::inverse_depth;
-use crate::physics::sources::{implicit_share, wind_stress};
+use crate::physics::sources::implicit_share;
 use crate::simd::{Lanes, Mask, Real, Row, Short, Vec2};
 use crate::subgrid::{Heights, Pools, Tables, fall_and_rise};
 
@@ -32,6 +32,9 @@ const WET: [f64; 2] = [0.7, 0.95];
 const STREAM: f64 = 0.6;
 /// A stream shortens the step to no less than this part at a time, so that none is taken again.
 const HASTENED: f64 = 0.72;
+
+/// The resistance of a centimetre of water.
+const FILM: f64 = 464.0;
 
 /// What a block's update takes from the start of its step.
 #[derive(Clone, Copy, Zeroable)]
@@ -81,8 +84,12 @@ pub struct Slopes<V> {
 struct Sources<V> {
     rain: V,
     coriolis: V,
-    /// The wind's acceleration.
+    /// The accelerations by the wind and by the air's pressure.
     wind: Vec2<V>,
+    push: Vec2<V>,
+    linear_drag: V,
+    /// The rate at which the level rises for other causes than rain and the flow's divergence.
+    rise: V,
     /// Friction's rate, over the speed.
     friction: V,
 }
@@ -109,9 +116,12 @@ impl ElementKernel for Predict<'_> {
             (Own::read(lanes, self.records.block(self.block)), lanes.zero, self.duration);
         let (state, is_wet) = (sized::<E>(self.state), own.depth.exceeds(0.0));
         let (mean_depth, share) = (lanes.load(&state[H]), lanes.load(&state[state.len() - 1]));
-        let manning = self.drivers.and_then(|drivers| drivers.manning);
-        let manning = if let Some(row) = manning { lanes.load(row) } else { zero };
-        let drag = manning * manning * self.gravity;
+        let mut drag = zero;
+        if let Some(roughness) = self.drivers.and_then(|drivers| drivers.roughness) {
+            // Land that is about to be flooded counts as a film.
+            let resistance = is_wet.select(lanes.load(&self.pools.resistance), lanes.splat(FILM));
+            drag = roughness.load(lanes, self.gravity).against(resistance);
+        }
         lanes.put(&mut self.records.block_mut(self.block)[OWN][element::FIRST_LEVEL], own.level[0]);
         if !is_wet.any() {
             return self.leave_dry::<V, E>(lanes, own.level[1], drag);
@@ -135,7 +145,7 @@ impl ElementKernel for Predict<'_> {
             is_wet.select(around.speed_limit(celerity, self.gravity), lanes.splat(f64::INFINITY)),
         );
 
-        let sources = self.sources(lanes, own.depth, friction);
+        let sources = self.sources(lanes, own, friction);
         let (area, mut film) = (
             lanes.get(&self.geometry.area),
             self.film(lanes, own, &around, heights, [mean_depth, sources.rain]),
@@ -195,18 +205,32 @@ impl Predict<'_> {
     }
 
     #[inline(always)]
-    fn sources<V: Real>(&self, lanes: Lanes<V>, depth: V, friction: V) -> Sources<V> {
+    fn sources<V: Real>(
+        &self,
+        lanes: Lanes<V>,
+        Own { depth, velocity, .. }: Own<V>,
+        friction: V,
+    ) -> Sources<V> {
         let mut sources = Sources {
+            rise: lanes.zero,
+            push: Vec2::new(lanes.zero, lanes.zero),
+            linear_drag: lanes.zero,
             rain: lanes.zero,
             coriolis: lanes.zero,
             wind: Vec2::new(lanes.zero, lanes.zero),
             friction,
         };
         if let Some(drivers) = self.drivers.filter(|drivers| drivers.has_sources()) {
-            let [rain, coriolis, wind @ ..] = drivers.at_point(lanes, 0);
-            (sources.rain, sources.coriolis) = (rain, coriolis);
+            let acting = drivers.at_point(lanes, 0);
+            (sources.rain, sources.coriolis) = (acting.rain, acting.coriolis);
             if drivers.has_wind() {
-                sources.wind = wind_stress(Vec2::of(wind), depth) * inverse_depth(depth);
+                sources.wind = drivers.wind_stress(acting.wind, depth) * inverse_depth(depth);
+            }
+            if drivers.has_ocean_terms() {
+                let terms = drivers.ocean_terms(lanes, 0);
+                sources.coriolis = velocity.x.multiply_add(terms.curvature, sources.coriolis);
+                (sources.push, sources.linear_drag) = (terms.push, terms.linear_drag);
+                sources.rise = depth * terms.convergence(velocity);
             }
         }
         sources
@@ -220,7 +244,7 @@ impl Predict<'_> {
         own: Own<V>,
         slopes: &Slopes<V>,
         [slope, deepening]: [Vec2<V>; 2],
-        Sources { rain, coriolis, wind, friction }: Sources<V>,
+        Sources { rain, coriolis, wind, push, linear_drag, rise, friction }: Sources<V>,
         [speed, implicit]: [V; 2],
     ) -> Rates<V> {
         let (gradients, dt, explicit) = (self.gradients(lanes), self.duration, -implicit + 1.0);
@@ -228,11 +252,11 @@ impl Predict<'_> {
             (gradient(gradients, slopes.velocity[0]), gradient(gradients, slopes.velocity[1]));
         let spreading = (of_u.x + of_v.y)
             .multiply_add(own.depth, gradient(gradients, deepening).dot(own.velocity));
-        let (rise, fall) = ((rain - spreading) * slopes.smooth, slope.scaled(-self.gravity));
+        let (rise, fall) = ((rain + rise - spreading) * slopes.smooth, slope.scaled(-self.gravity));
         let growth = (rise * inverse_depth(own.depth) * (0.5 * dt)).at_least(-0.5).capped(0.5);
         // Without a tilt, the jumps at the sides balance these. The prediction does not see those.
-        let others = own.velocity.right().multiply_add(coriolis, wind)
-            - own.velocity * (friction * speed * explicit);
+        let others = own.velocity.right().multiply_add(coriolis, wind + push)
+            - own.velocity * (friction * speed * explicit + linear_drag);
         let carried = Vec2::new(of_u.dot(own.velocity), of_v.dot(own.velocity));
         // Where friction rules, the speed goes as `h^(2/3)`.
         let following = own.velocity * (growth * implicit * (4.0 / 3.0 / dt));
@@ -244,8 +268,8 @@ impl Predict<'_> {
             * explicit
             * velocity.length()
             * growth.scale_add(-4.0 / 3.0, lanes.splat(1.0));
-        let force = velocity.right().multiply_add(coriolis, fall + wind * (-growth + 1.0))
-            - velocity * slowing;
+        let force = velocity.right().multiply_add(coriolis, fall + push + wind * (-growth + 1.0))
+            - velocity * (slowing + linear_drag);
         Rates { rise, acceleration, force: force * (growth + 1.0) }
     }
 

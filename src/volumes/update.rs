@@ -6,7 +6,7 @@ use super::predict::Plan;
 use super::records::{BlockRecords, OWN, element, flushed, side};
 use crate::dg::state::{BED, H, HU, mean, mean_discharge, thin_row};
 use crate::element::{Element, ElementKernel};
-use crate::forcing::MOST_EVAPORATED;
+
 use crate::limiters::{Findings, lane_bits};
 use crate::physics::sources::{friction_factor, resistance};
 use crate::physics::{DRY_DEPTH, inverse_depth};
@@ -146,8 +146,8 @@ pub struct Update<'a> {
     pub losses: &'a Losses,
     /// The volume and the momentum that others have booked for it.
     pub owed: &'a [Row; 3],
-    /// The volume that rain and inflows bring. It is left with what they did.
-    pub gained: &'a mut Row,
+    /// The volume that rain and inflows bring.
+    pub gained: &'a Row,
     pub duration: f64,
     pub findings: Findings,
 }
@@ -166,11 +166,7 @@ impl ElementKernel for Update<'_> {
             lost = lost + lanes.get(&self.losses.volumes[index]);
         }
         let depth = lost.multiply_add(per_area, old);
-        let gained = lanes
-            .load(self.gained)
-            .max(depth.at_least(0.0) * lanes.get(&water.geometry.area) * -MOST_EVAPORATED);
-        lanes.store(self.gained, gained);
-        let depth = depth - gained * per_area;
+        let depth = depth - lanes.load(self.gained) * per_area;
         let discharge = lanes.get_vec2(&plan.force).multiply_add(dt, discharge);
         let discharge = (lanes.load_vec2(&self.owed[1..]) + lanes.get_vec2(&self.losses.momentum))
             .multiply_add(per_area, discharge);

@@ -19,6 +19,7 @@ mod restarts;
 mod results;
 mod rough_ground;
 mod sampling;
+mod sphere;
 mod stored;
 mod support;
 mod tutorial;

@@ -5,6 +5,7 @@ use crate::element::Water;
 use crate::field::Field;
 use crate::mesh::geometry::minus;
 use crate::mesh::locate::{contains, reference_point};
+use crate::mesh::sphere::{box_to_user, from_user};
 use crate::store::drawing::Drawing;
 use crate::store::stored::{Snapshot, Stored};
 
@@ -35,11 +36,12 @@ impl<'a> Camera<'a> {
         first: &Snapshot,
         terrain: Option<&Field>,
     ) -> Self {
-        let bounds = bounds(&first.corners, stored.origin);
+        let sphere = stored.sphere.as_ref();
+        let bounds = box_to_user(sphere, bounds(&first.corners, stored.origin));
         let [width, height] = bounds.extent();
         let count = |shape: f64| (PIXELS * shape).sqrt().clamp(16.0, LONGEST_SIDE) as usize;
         let grid = Grid { bounds, columns: count(width / height), rows: count(height / width) };
-        let bed = |place| terrain.map_or(f64::NAN, |field| field.at(place, 0.0));
+        let bed = |place| terrain.map_or(f64::NAN, |field| field.at(from_user(sphere, place), 0.0));
         Self { stored, drawing, grid, terrain: grid.centres_from_top().map(bed).collect() }
     }
 
@@ -55,15 +57,19 @@ impl<'a> Camera<'a> {
 
     /// One sweep over the elements is far cheaper than a search for each pixel.
     pub fn shoot(&self, snapshot: &Snapshot) -> Vec<Option<Pixel>> {
-        let (Stored { origin, .. }, grid) = (self.stored, self.grid);
+        let (origin, sphere, grid) = (self.stored.origin, self.stored.sphere.as_ref(), self.grid);
         let mut pixels = vec![None; grid.columns * grid.rows];
         for (element, corners) in snapshot.corners.iter().enumerate() {
             let polynomials = &snapshot.polynomials[element];
             let water = |point| snapshot.water(&self.drawing, element, point);
             let shallow = |corner| water(corner).h < SHORE_SHARE * polynomials.fields[0][0];
             let holds_shore = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].into_iter().any(shallow);
-            for (column, row) in grid.cells_near(bounds(&[*corners], *origin)) {
-                let point = reference_point(2, corners, minus(grid.centre(column, row), *origin));
+            for (column, row) in grid.cells_near(box_to_user(sphere, bounds(&[*corners], origin))) {
+                let point = reference_point(
+                    2,
+                    corners,
+                    minus(from_user(sphere, grid.centre(column, row)), origin),
+                );
                 if contains(2, point) {
                     let index = (grid.rows - 1 - row) * grid.columns + column;
                     let ground = if holds_shore { self.terrain[index] } else { f64::NAN };

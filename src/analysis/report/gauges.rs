@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::Result;
 use crate::case::Case;
 use crate::formats;
+use crate::mesh::sphere::to_user;
 use crate::physics::DRY_DEPTH;
 use crate::store::layout::{GAUGE_COLUMNS, GAUGES};
 
@@ -63,7 +64,8 @@ pub fn read(folder: &Path, case: Option<&Case>) -> Result<Vec<Gauge>> {
         let heading = table.header.get(first).map_or("", |name| name.trim_end_matches(".eta"));
         Gauge {
             name: given.map_or(heading, |given| &given.name).to_owned(),
-            at: given.map(|given| given.at),
+            at: given
+                .map(|given| to_user(case.and_then(|case| case.problem.sphere.as_ref()), given.at)),
             records: GAUGE_COLUMNS
                 .into_iter()
                 .zip((first..).map(record))

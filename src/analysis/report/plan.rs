@@ -84,7 +84,7 @@ impl Frame {
         let if_wet = |water: Water, value: f64| if water.h > film / 4.0 { value } else { f64::NAN };
         let mesh = match wireframe {
             Some(wireframe) => {
-                let [x, y] = [0, 1].map(|k| wireframe.places(&snapshot.corners, stored.origin, k));
+                let [x, y] = [0, 1].map(|k| wireframe.places(&snapshot.corners, stored, k));
                 MeshPicture::Vertices { x, y }
             }
             None => MeshPicture::Sizes {

@@ -3,6 +3,9 @@
 use std::collections::HashMap;
 
 use super::packed::Packed;
+use crate::mesh::geometry::plus;
+use crate::mesh::sphere::to_user;
+use crate::store::stored::Stored;
 
 pub struct Wireframe {
     /// For each vertex, an element's corner that lies on it: `3 * element + corner`.
@@ -34,8 +37,11 @@ impl Wireframe {
     }
 
     /// One coordinate of each vertex, when the same elements have moved.
-    pub fn places(&self, elements: &[[[f64; 2]; 3]], origin: [f64; 2], axis: usize) -> Packed {
-        let place = |&corner: &usize| origin[axis] + elements.as_flattened()[corner][axis];
+    pub fn places(&self, elements: &[[[f64; 2]; 3]], stored: &Stored, axis: usize) -> Packed {
+        let place = |&corner: &usize| {
+            to_user(stored.sphere.as_ref(), plus(stored.origin, elements.as_flattened()[corner]))
+                [axis]
+        };
         Packed::line(&self.corners.iter().map(place).collect::<Vec<_>>())
     }
 }
