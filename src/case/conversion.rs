@@ -4,7 +4,9 @@ use super::file::Data;
 use super::reader::Reader;
 use crate::error::Result;
 use crate::formats::text::quote;
-use crate::formats::units::{self, DISCHARGE, Dimension, LENGTH, SPEED, TIME, UNIT_DISCHARGE};
+use crate::formats::units::{
+    self, DISCHARGE, Dimension, LENGTH, PRESSURE, SPEED, TIME, UNIT_DISCHARGE,
+};
 use crate::formats::{Axes, Declared, unless_void};
 use std::path::Path;
 
@@ -31,9 +33,12 @@ impl Reader {
     /// What the values of a key may be, and a unit of that. Nothing for a key that takes no unit.
     pub(super) fn measure(&self, key: &str) -> (&'static [Dimension], &'static str) {
         match key.rsplit('.').next().unwrap_or(key) {
-            "elevation" | "raise" | "eta" | "h" | "size" | "measured" => (&[LENGTH], "ft"),
+            "elevation" | "raise" | "eta" | "h" | "size" | "measured" | "uplift" | "tide" => {
+                (&[LENGTH], "ft")
+            }
             "u" | "v" | "wind[0]" | "wind[1]" => (&[SPEED], "knots"),
             "rain" => (&[SPEED], "mm/h\" or \"mm/15min"),
+            "pressure" => (&[PRESSURE], "hPa"),
             "hu" | "hv" => (&[UNIT_DISCHARGE], "m2/s"),
             "q" if self.dimension == 1 => (&[UNIT_DISCHARGE, DISCHARGE], "m2/s"),
             "q" => (&[DISCHARGE], "cfs"),

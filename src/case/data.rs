@@ -1,5 +1,9 @@
 //! A key's `{ file = ... }`: what kind of data it is, and which keys may stand beside it.
 
+mod gridded;
+#[cfg(all(test, feature = "gdal"))]
+mod tests;
+
 use super::file::{self, Data, FillRule};
 use super::reader::{Reader, Varies};
 use crate::error::Result;
@@ -19,6 +23,11 @@ impl Data {
 
 impl Reader {
     pub(super) fn data(&mut self, key: &str, data: &Data, varies: Varies) -> Result<Source> {
+        if varies == Varies::InBoth
+            && let Some(stack) = self.stack_of(key, data)?
+        {
+            return self.gridded(key, data, stack, false);
+        }
         match varies {
             Varies::InTime => Ok(Source::Series(Curve::new(self.series(key, data, true)?))),
             _ if formats::is_named_as_surface(Path::new(&data.file)) => self.surface(key, data),
@@ -43,6 +52,7 @@ impl Reader {
             ("time_unit", data.time_unit.is_some()),
             ("time_zone", data.time_zone.is_some()),
             ("date_order", data.date_order.is_some()),
+            ("accumulation", data.accumulation.is_some()),
         ];
         if let Some((name, _)) =
             given.iter().find(|(name, is_given)| *is_given && !own.contains(name))

@@ -52,7 +52,7 @@ impl Default for Field {
     }
 }
 
-/// Values from a file: a raster, scattered points, a 1D profile or a time series.
+/// Values from a file: a raster, scattered points, a 1D profile, a time series or a series of grids.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Data {
@@ -77,6 +77,19 @@ pub struct Data {
     pub time_zone: Option<String>,
     /// How to read a date such as 06/05/2024.
     pub date_order: Option<DateOrder>,
+    /// For grids of rain in mm or m: since when each depth has fallen, if the file does not say.
+    pub accumulation: Option<Accumulation>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Accumulation {
+    /// Since the time before, as in hourly ERA5.
+    Interval,
+    /// Since 00:00 UTC, as in ERA5-Land.
+    Daily,
+    /// Since one time, as in a forecast.
+    Total,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]

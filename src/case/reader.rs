@@ -8,12 +8,13 @@ use super::file::{self, Scalar};
 use super::places::Places;
 use super::wording::shortened;
 use crate::error::{Error, Result};
-use crate::field::{Expression, Field, Source};
+use crate::field::{Expression, Field, Source, Warp};
 use crate::formats::dates::Instant;
 use crate::formats::text::quote;
 use crate::formula::FormulaError;
 use crate::mesh::geometry::Point;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub struct Reader {
     pub places: Places,
@@ -28,6 +29,8 @@ pub struct Reader {
     pub constants: Vec<(String, f64)>,
     /// The fields that formulas can name.
     pub named: Vec<(String, Field)>,
+    /// The coordinates along whose axes a grid gives the wind, if they are not the mesh's.
+    pub wind_axes: Option<Arc<Warp>>,
     pub demands: Vec<Demand>,
     pub coverings: Vec<Covering>,
     pub warnings: Vec<String>,
@@ -55,6 +58,7 @@ impl Reader {
             end: 0.0,
             constants: Vec::new(),
             named: Vec::new(),
+            wind_axes: None,
             demands: Vec::new(),
             coverings: Vec::new(),
             warnings: Vec::new(),

@@ -45,7 +45,7 @@ impl Reader {
         self.in_si(key, data, &path, series)
     }
 
-    fn clock(&self, key: &str, data: &Data) -> Result<Clock> {
+    pub(super) fn clock(&self, key: &str, data: &Data) -> Result<Clock> {
         let refuse = |name: &str, mend: &str| {
             self.places.error(&format!("{key}.{name}"), "is not known").mend(mend)
         };

@@ -8,7 +8,7 @@ use super::places::number;
 use super::reader::{Reader, Varies};
 use crate::element::{QUANTITIES, Quantity};
 use crate::error::Result;
-use crate::field::{Field, Source, Tin};
+use crate::field::{Field, Source, Tin, Turned};
 use crate::formats::{Axes, Bed, MeshFile};
 use crate::problem::{Flow, Height, Inflow, Initial, Physics, Survey, Uplift};
 
@@ -81,13 +81,6 @@ impl Reader {
 
     pub(super) fn physics(&mut self, physics: &file::Physics) -> Result<Physics> {
         self.places.positive("physics.density", physics.density)?;
-        let wind = physics.wind.items();
-        if !(self.dimension..=2).contains(&wind.len()) {
-            return Err(self
-                .places
-                .error("physics.wind", "is not a vector")
-                .mend("write [along x, along y]"));
-        }
         if physics.inflows.len() > MOST_INFLOWS {
             return Err(self
                 .places
@@ -134,21 +127,34 @@ impl Reader {
                 Varies::InBoth,
                 Extent::Everywhere,
             )?,
-            wind: [
-                self.field("physics.wind[0]", wind.first(), Varies::InBoth, Extent::Everywhere)?,
-                self.only_in_2d(
-                    "physics.wind[1]",
-                    wind.get(1),
-                    Varies::InBoth,
-                    Extent::Everywhere,
-                )?,
-            ],
+            wind: self.wind(physics.wind.items())?,
             inflows: physics
                 .inflows
                 .iter()
                 .enumerate()
                 .map(|(index, inflow)| self.inflow(index, inflow))
                 .collect::<Result<_>>()?,
+        })
+    }
+
+    /// Along the mesh's axes.
+    fn wind(&mut self, given: &[file::Field]) -> Result<[Field; 2]> {
+        const KEYS: [&str; 2] = ["physics.wind[0]", "physics.wind[1]"];
+        if !(self.dimension..=2).contains(&given.len()) {
+            return Err(self
+                .places
+                .error("physics.wind", "is not a vector")
+                .mend("write [along x, along y]"));
+        }
+        let wind = [
+            self.field(KEYS[0], given.first(), Varies::InBoth, Extent::Everywhere)?,
+            self.only_in_2d(KEYS[1], given.get(1), Varies::InBoth, Extent::Everywhere)?,
+        ];
+        let area = self.coordinates.bounds;
+        Ok(match self.wind_axes.take().and_then(|axes| Turned::both(&wind, &axes, area)) {
+            Some([x, y]) => [(KEYS[0], x), (KEYS[1], y)]
+                .map(|(key, part)| self.labelled(key, Source::Turned(part))),
+            None => wind,
         })
     }
 

@@ -30,6 +30,12 @@ impl Curve {
         inner.chain([[to, self.at(to)]]).fold((0.0, [from, self.at(from)]), trapezoid).0
     }
 
+    pub(super) fn is_zero_between(&self, from: f64, to: f64) -> bool {
+        let later = &self.0[self.0.partition_point(|point| point[0] <= from)..];
+        let mut inner = later.iter().take_while(|point| point[0] < to);
+        self.at(from) == 0.0 && self.at(to) == 0.0 && inner.all(|point| point[1] == 0.0)
+    }
+
     pub(super) fn knots(&self) -> impl Iterator<Item = f64> {
         self.0.iter().map(|point| point[0])
     }

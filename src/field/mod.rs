@@ -5,27 +5,31 @@
 mod curve;
 
 mod expression;
+mod frames;
 mod grid;
 mod in_time;
 mod region;
 #[cfg(test)]
 mod tests;
 mod tin;
+mod turned;
 mod warp;
 mod window;
 
 pub use curve::Curve;
 
 pub use expression::Expression;
+pub use frames::{Frames, Key, Layout};
 pub use grid::{Grid, Setting};
 pub use in_time::{LONGEST_UNSAMPLED, Ramp, pieces};
 pub use region::Region;
 pub use tin::Tin;
+pub use turned::Turned;
 pub use warp::Warp;
 
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
-use crate::mesh::geometry::{Point, rounded, show};
+use crate::mesh::geometry::{Bounds, Point, rounded, show};
 use crate::mesh::sphere::{Sphere, to_user};
 use std::sync::Arc;
 
@@ -57,6 +61,8 @@ pub enum Source {
     /// Along `x`.
     Profile(Curve, Fill),
     Series(Curve),
+    Frames(Frames),
+    Turned(Turned),
     Region(Region),
     /// Longitude (axis 0) or latitude.
     Degrees(Arc<Warp>, usize),
@@ -120,6 +126,8 @@ impl Field {
                 each(x, y, out, |[x, _]| filled(x).unwrap_or_else(|| curve.at(x)));
             }
             Source::Series(curve) => out.fill(curve.at(t)),
+            Source::Frames(frames) => frames.eval_many(x, y, t, out),
+            Source::Turned(turned) => turned.eval_many(x, y, t, out),
             Source::Region(region) => each(x, y, out, |point| f64::from(region.holds(point))),
             Source::Degrees(degrees, axis) => each(x, y, out, |point| degrees.at(point)[*axis]),
             Source::Sum([first, second]) => {
@@ -156,7 +164,7 @@ impl Field {
 
     pub fn depends_on_time(&self) -> bool {
         match &self.0.source {
-            Source::Series(_) => true,
+            Source::Series(_) | Source::Frames(_) => true,
             Source::Expression(expression) => expression.uses_time(),
             _ => self.parts().iter().any(Self::depends_on_time),
         }
@@ -166,6 +174,7 @@ impl Field {
         match &self.0.source {
             Source::Number(_) | Source::Series(_) => false,
             Source::Expression(expression) => expression.uses_place(),
+            Source::Sum(parts) => parts.iter().any(Self::depends_on_place),
             _ => true,
         }
     }
@@ -184,7 +193,21 @@ impl Field {
     pub fn knots(&self) -> Vec<f64> {
         match &self.0.source {
             Source::Series(curve) => curve.knots().collect(),
+            Source::Frames(frames) => frames.times().to_vec(),
             _ => Vec::new(),
+        }
+    }
+
+    /// Whether it is 0 all over the area, from one time until another. False if that is not known.
+    #[allow(dead_code)]
+    pub fn is_zero_within(&self, area: Bounds, from: f64, to: f64) -> bool {
+        match &self.0.source {
+            Source::Series(curve) => curve.is_zero_between(from, to),
+            Source::Frames(frames) => frames.is_zero_within(area, from, to),
+            Source::Sum(_) | Source::Turned(_) => {
+                self.parts().iter().all(|part| part.is_zero_within(area, from, to))
+            }
+            _ => self.constant() == Some(0.0),
         }
     }
 
@@ -192,7 +215,7 @@ impl Field {
     fn parts(&self) -> &[Self] {
         match &self.0.source {
             Source::Expression(expression) => expression.parts(),
-            Source::Sum(parts) => parts,
+            Source::Sum(parts) | Source::Turned(Turned { parts, .. }) => parts,
             _ => &[],
         }
     }
@@ -204,6 +227,12 @@ impl Field {
         {
             return Err(self.not_finite(void, 0.0));
         }
+        if let Source::Frames(frames) = &self.0.source {
+            for time in frames.times_with_voids() {
+                let mut places = mesh.vertices.iter().map(|&vertex| mesh.absolute(vertex));
+                places.try_for_each(|place| self.finite_at(place, time).map(drop))?;
+            }
+        }
         self.parts().iter().try_for_each(|part| part.check_voids(mesh))
     }
 
@@ -214,6 +243,7 @@ impl Field {
         }
         let gap = match &self.0.source {
             Source::Grid(grid) => grid.gap(point),
+            Source::Frames(frames) => frames.gap(point, t),
             Source::Tin(tin) => {
                 format!("the mesh reaches past the points, which span {}", tin.bounds())
             }

@@ -17,6 +17,7 @@ mod selafin;
 pub mod series;
 mod sms;
 mod sniff;
+mod stack;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,7 @@ pub use features::{NamedPoint, Polygon};
 pub use mesh_file::{Bed, MeshFile, Tag};
 pub use raster::{Raster, RasterFile, Surface, place_in, unless_void};
 pub use sniff::is_named_as_surface;
+pub use stack::Stack;
 pub use table::Table;
 
 /// Gives the bytes and name of the file that has the same stem and this extension, if there is one.
@@ -53,6 +55,15 @@ pub fn read_surface(path: &Path, variable: Option<&str>) -> Result<(Surface, Dec
         has_no_parts("variable", variable)?;
         parse_surface(bytes, file, &|extension| read_beside(path, extension))
     })
+}
+
+/// Nothing if the file is no series of grids. `unit` stands in for that of its times.
+pub fn read_stack(
+    path: &Path,
+    variable: Option<&str>,
+    unit: Option<series::TimeUnit>,
+) -> Result<Option<(Stack, Declared)>> {
+    gis::open_stack(path, variable, unit).map_err(|error| error.at(path.display()))
 }
 
 /// The system that a surface's file declares, without reading its values.

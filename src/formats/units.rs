@@ -8,6 +8,8 @@ pub const TIME: Dimension = [0, 1];
 pub const SPEED: Dimension = [1, -1];
 pub const UNIT_DISCHARGE: Dimension = [2, -1];
 pub const DISCHARGE: Dimension = [3, -1];
+/// That of pressure over density, since nothing else has a mass.
+pub const PRESSURE: Dimension = [2, -2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
@@ -21,7 +23,7 @@ const VOLUME: Dimension = [3, 0];
 const US_GALLON: f64 = 3.785_411_784e-3;
 
 /// Each may also end in a plural `s`.
-const NAMES: [(&[&str], f64, Dimension); 28] = [
+const NAMES: [(&[&str], f64, Dimension); 31] = [
     // Above Ordnance Datum, or a gauge's own.
     (&["m", "metre", "meter", "maod", "masd", "mod", "masl"], 1.0, LENGTH),
     (&["dm"], 0.1, LENGTH),
@@ -51,6 +53,9 @@ const NAMES: [(&[&str], f64, Dimension); 28] = [
     (&["kph", "kmh"], 1.0 / 3.6, SPEED),
     (&["mph"], 0.44704, SPEED),
     (&["kn", "kt", "knot"], 1852.0 / 3600.0, SPEED),
+    (&["pa", "pascal"], 1.0, PRESSURE),
+    (&["hpa", "hectopascal", "mb", "mbar", "millibar"], 100.0, PRESSURE),
+    (&["kpa"], 1000.0, PRESSURE),
 ];
 
 /// Spellings that the grammar lacks, in the order to replace them.

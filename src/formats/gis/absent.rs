@@ -5,6 +5,8 @@ use std::path::Path;
 use super::crs::{Crs, Declared};
 use super::features::{NamedPoint, Polygon};
 use super::raster::{Raster, RasterFile};
+use super::series::TimeUnit;
+use super::stack::Stack;
 use crate::error::{Error, Result};
 
 pub const IS_BUILT_IN: bool = false;
@@ -20,6 +22,15 @@ pub fn declared_by(_: &str) -> Result<Declared> {
 
 pub fn open_raster(_: &Path, _: Option<&str>) -> Result<(RasterFile, Declared)> {
     absent("reading this format")
+}
+
+/// What the file needs is said when it is opened as a raster.
+pub fn open_stack(
+    _: &Path,
+    _: Option<&str>,
+    _: Option<TimeUnit>,
+) -> Result<Option<(Stack, Declared)>> {
+    Ok(None)
 }
 
 pub fn read_polygons(_: &Path, _: Option<&str>) -> Result<(Vec<Polygon>, Declared)> {

@@ -1,21 +1,23 @@
-//! A grid in a NetCDF file, placed by the values of its axes.
+//! A grid, or a series of grids, in a NetCDF file, placed by the values of its axes.
 //!
 //! It is read as an array. As a raster, GDAL would trust the `actual_range` that a cropped file
 //! keeps from the whole globe.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use gdal::cpl::CslStringList;
 use gdal::raster::{GdalDataType, Group, MDArray};
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 
 use super::rasters::check_length;
-use super::{Scope, systems, unreadable};
+use super::{Scope, netcdf_times, systems, unreadable};
 use crate::error::{Error, Result};
 use crate::formats::crs::{Axes, Crs, Declared};
 use crate::formats::raster::{RasterFile, Window, room_for, unless_void};
+use crate::formats::series::TimeUnit;
 use crate::formats::text::{self, quote};
-use crate::formats::{read_beside, units};
+use crate::formats::{Stack, read_beside, units};
 
 /// What NetCDF leaves in real cells that were never written.
 const DEFAULT_FILL: f64 = 9.969_209_968_386_869e36;
@@ -28,64 +30,125 @@ pub fn recognises(path: &Path) -> bool {
     head.starts_with(b"CDF") || head.starts_with(b"\x89HDF") && !is_bag
 }
 
-pub fn open(path: &Path, variable: Option<&str>) -> Result<(RasterFile, Declared)> {
-    let dataset = super::open(path, GdalOpenFlags::GDAL_OF_MULTIDIM_RASTER, &["netCDF"])?;
-    let root = dataset.root_group().map_err(unreadable)?;
-    let name = pick(&root, variable)?;
-    let array = array_in(&root, &name)?;
-    let dimensions: Vec<_> = array
-        .dimensions()
-        .map_err(unreadable)?
-        .iter()
-        .map(|along| (along.name(), along.size()))
-        .collect();
-    if let Some((along, count)) = dimensions.iter().rev().skip(2).find(|dimension| dimension.1 != 1)
-    {
-        return Err(Error::input(format!(
-            "{} has {count} layers along {}",
-            quote(&name),
-            quote(along)
-        ))
-        .mend("keep one, with `ncks -d` or `gdal_translate -b`"));
-    }
-    let [outer, inner] =
-        [2, 1].map(|from_end| Axis::read(&root, &dimensions[dimensions.len() - from_end]));
-    let (outer, inner) = (outer?, inner?);
-    let is_transposed = outer.is_x || inner.is_y;
-    let [x, y] = if is_transposed { [&outer, &inner] } else { [&inner, &outer] };
+/// A variable of a file, whose last two dimensions are a grid's.
+struct Variable {
+    dataset: Dataset,
+    name: String,
+    /// The names and lengths of the other dimensions.
+    layers: Vec<(String, usize)>,
+    size: [usize; 2],
+    transform: [f64; 6],
+}
 
-    let mut declared = system_of(path, &name, &array)?;
-    if declared.crs.is_none() && x.is_in_degrees {
-        declared.crs = Some(Crs::wgs_84());
+pub fn open(path: &Path, variable: Option<&str>) -> Result<(RasterFile, Declared)> {
+    let (variable, declared) = Variable::open(path, variable)?;
+    if let Some(along) = variable.layers.iter().find(|dimension| dimension.1 != 1) {
+        return Err(variable.too_many_layers(along));
     }
-    declared.describe_values(&name, Some(array.unit()));
-    if let Some(direction) = attribute(&array, "positive") {
-        declared.are_depths = direction.eq_ignore_ascii_case("down");
+    Ok((Rc::new(variable).layer(0)?, declared))
+}
+
+/// Nothing if the variable has one layer. `unit` stands in for that of the file's times.
+pub fn open_stack(
+    path: &Path,
+    variable: Option<&str>,
+    unit: Option<TimeUnit>,
+) -> Result<Option<(Stack, Declared)>> {
+    if !recognises(path) {
+        return Ok(None);
     }
-    // Axes in kilometres go with a system in metres, or with none.
-    let is_metric = declared.crs.as_ref().is_none_or(|crs| crs.axes == Axes::Metres);
-    let [east, north] = [x, y].map(|axis| axis.unit.filter(|_| is_metric).unwrap_or(1.0));
-    let [dx, dy] = [x.step * east, y.step * north];
-    // The columns and rows are the array's own, whichever of them runs east.
-    let [west, south] = [x.first * east - 0.5 * dx, y.first * north - 0.5 * dy];
-    let transform = if is_transposed {
-        [west, 0.0, dx, south, dy, 0.0]
-    } else {
-        [west, dx, 0.0, south, 0.0, dy]
+    let _scope = Scope::enter();
+    let (variable, declared) = Variable::open(path, variable)?;
+    let mut long = variable.layers.iter().filter(|dimension| dimension.1 > 1);
+    let Some((along, _)) = long.next() else { return Ok(None) };
+    if let Some(second) = long.next() {
+        return Err(variable.too_many_layers(second));
+    }
+    let (times, meaning) = {
+        let root = variable.dataset.root_group().map_err(unreadable)?;
+        let array = array_in(&root, &variable.name)?;
+        (netcdf_times::read(&root, along, &array, unit)?, attribute(&array, "standard_name"))
     };
-    let size = [inner.count, outer.count];
-    if text::head(path).starts_with(b"CDF") {
-        let kind =
-            GdalDataType::try_from(array.datatype().numeric_datatype()).map_err(unreadable)?;
-        check_length(path, size, kind.bytes().into())?;
-    }
-    drop(array);
-    drop(root);
-    let read = move |window: &Window, values: &mut [f64]| {
-        let _scope = Scope::enter();
-        read_window(&array_in(&dataset.root_group().map_err(unreadable)?, &name)?, window, values)
+    let variable = Rc::new(variable);
+    let stack = Stack {
+        times: times.seconds,
+        since: times.since,
+        periods: times.periods,
+        is_geographic: meaning
+            .is_some_and(|name| name.starts_with("eastward") || name.starts_with("northward")),
+        layers: Box::new(move |index| variable.clone().layer(index)),
     };
-    Ok((RasterFile::new(size, transform, read)?, declared))
+    Ok(Some((stack, declared)))
+}
+
+impl Variable {
+    fn open(path: &Path, variable: Option<&str>) -> Result<(Self, Declared)> {
+        let dataset = super::open(path, GdalOpenFlags::GDAL_OF_MULTIDIM_RASTER, &["netCDF"])?;
+        let root = dataset.root_group().map_err(unreadable)?;
+        let name = pick(&root, variable)?;
+        let array = array_in(&root, &name)?;
+        let dimensions = array.dimensions().map_err(unreadable)?;
+        let mut layers: Vec<_> =
+            dimensions.into_iter().map(|along| (along.name(), along.size())).collect();
+        let plane = layers.split_off(layers.len() - 2);
+        let (outer, inner) = (Axis::read(&root, &plane[0])?, Axis::read(&root, &plane[1])?);
+        let is_transposed = outer.is_x || inner.is_y;
+        let [x, y] = if is_transposed { [&outer, &inner] } else { [&inner, &outer] };
+
+        let mut declared = system_of(path, &name, &array)?;
+        if declared.crs.is_none() && x.is_in_degrees {
+            declared.crs = Some(Crs::wgs_84());
+        }
+        declared.describe_values(&name, Some(array.unit()));
+        if let Some(direction) = attribute(&array, "positive") {
+            declared.are_depths = direction.eq_ignore_ascii_case("down");
+        }
+        // Axes in kilometres go with a system in metres, or with none.
+        let is_metric = declared.crs.as_ref().is_none_or(|crs| crs.axes == Axes::Metres);
+        let [east, north] = [x, y].map(|axis| axis.unit.filter(|_| is_metric).unwrap_or(1.0));
+        let [dx, dy] = [x.step * east, y.step * north];
+        // The columns and rows are the array's own, whichever of them runs east.
+        let [west, south] = [x.first * east - 0.5 * dx, y.first * north - 0.5 * dy];
+        let transform = if is_transposed {
+            [west, 0.0, dx, south, dy, 0.0]
+        } else {
+            [west, dx, 0.0, south, 0.0, dy]
+        };
+        let size = [inner.count, outer.count];
+        if text::head(path).starts_with(b"CDF") {
+            check_length(path, size, bytes_in(&root) / (size[0] * size[1]).max(1))?;
+        }
+        drop(array);
+        drop(root);
+        Ok((Self { dataset, name, layers, size, transform }, declared))
+    }
+
+    fn too_many_layers(&self, (along, count): &(String, usize)) -> Error {
+        Error::input(format!("{} has {count} layers along {}", quote(&self.name), quote(along)))
+            .mend("keep one, with `ncks -d` or `gdal_translate -b`")
+    }
+
+    /// Along the one dimension that has several.
+    fn layer(self: Rc<Self>, index: usize) -> Result<RasterFile> {
+        let first: Vec<u64> =
+            self.layers.iter().map(|along| if along.1 > 1 { index as u64 } else { 0 }).collect();
+        RasterFile::new(self.size, self.transform, move |window, values| {
+            let _scope = Scope::enter();
+            let root = self.dataset.root_group().map_err(unreadable)?;
+            read_window(&array_in(&root, &self.name)?, &first, window, values)
+        })
+    }
+}
+
+/// Of all the numbers of a file. The classic format takes what a short file lacks for zeros.
+fn bytes_in(root: &Group) -> usize {
+    let bytes = |name: String| {
+        let array = array_in(root, &name).ok()?;
+        let kind = GdalDataType::try_from(array.datatype().numeric_datatype()).ok()?;
+        Some((array.num_elements() as usize).saturating_mul(kind.bytes().into()))
+    };
+    let names = root.array_names(CslStringList::new());
+    names.into_iter().filter_map(bytes).fold(0, usize::saturating_add)
 }
 
 /// By GDAL's reader of rasters, since the crate panics on an array that has no system.
@@ -100,11 +163,11 @@ fn system_of(path: &Path, name: &str, array: &MDArray) -> Result<Declared> {
     raster.spatial_ref().map_or(Ok(Declared::default()), systems::declared)
 }
 
-fn array_in<'a>(group: &'a Group, name: &str) -> Result<MDArray<'a>> {
+pub(super) fn array_in<'a>(group: &'a Group, name: &str) -> Result<MDArray<'a>> {
     group.open_md_array(name, CslStringList::new()).map_err(unreadable)
 }
 
-fn attribute(array: &MDArray, name: &str) -> Option<String> {
+pub(super) fn attribute(array: &MDArray, name: &str) -> Option<String> {
     array.attribute(name).ok().map(|value| value.read_as_string())
 }
 
@@ -145,22 +208,23 @@ struct Axis {
 
 impl Axis {
     fn read(root: &Group, &(ref name, count): &(String, usize)) -> Result<Self> {
-        let is_along = |array: &MDArray| {
-            array.dimensions().is_ok_and(|all| all.len() == 1 && all[0].name() == *name)
-        };
-        // Its variable need not have the dimension's name.
-        let names = [name.clone()].into_iter().chain(root.array_names(CslStringList::new()));
-        let mut arrays = names.filter_map(|name| {
-            Some((array_in(root, &name).ok().filter(is_along)?, name.to_lowercase()))
-        });
-        let (array, own_name) = arrays.next().ok_or_else(|| {
-            Error::input(format!("the dimension {} has no coordinates of its own", quote(name)))
-                .mend(REGRID)
-        })?;
-        room_for(count as u64, 1)?;
-        let (scale, offset) = packing(&array);
-        let stored = array.read_as::<f64>(vec![0], vec![count]).map_err(unreadable)?;
-        let values: Vec<f64> = stored.iter().map(|value| value * scale + offset).collect();
+        let (array, own_name) = coordinates_of(root, name)?;
+        let unit = array.unit().to_lowercase();
+        if unit.contains(" since ") {
+            return Err(Error::input(format!(
+                "{}, a time, is one of the grid's last two dimensions",
+                quote(name)
+            ))
+            .mend("give a grid in the order time, y, x; `ncpdq -a` changes the order"));
+        }
+        let mut values = values_of(&array)?;
+        // A window of the globe may jump by a turn.
+        if unit.starts_with("deg") {
+            for index in 1..values.len() {
+                let turns = ((values[index] - values[index - 1]) / 360.0).round();
+                values[index] -= if count > 2 { 360.0 * turns } else { 0.0 };
+            }
+        }
         let [first, last] =
             [values.first(), values.last()].map(|end| end.copied().unwrap_or(f64::NAN));
         let step = (last - first) / (count as f64 - 1.0);
@@ -176,8 +240,7 @@ impl Axis {
             ))
             .mend(REGRID));
         }
-        let (unit, axis) =
-            (array.unit().to_lowercase(), attribute(&array, "axis").unwrap_or_default());
+        let axis = attribute(&array, "axis").unwrap_or_default();
         let is = |letter: &str, short: &str, heading: &str| {
             own_name == letter
                 || own_name.starts_with(short)
@@ -200,6 +263,33 @@ impl Axis {
     }
 }
 
+/// The variable that holds a dimension's coordinates, and its name in lower case.
+pub(super) fn coordinates_of<'a>(root: &'a Group, name: &str) -> Result<(MDArray<'a>, String)> {
+    let is_along = |array: &MDArray| {
+        array.dimensions().is_ok_and(|all| all.len() == 1 && all[0].name() == name)
+            && array.datatype().class().is_numeric()
+    };
+    // It need not have the dimension's name.
+    let names = [name.to_owned()].into_iter().chain(root.array_names(CslStringList::new()));
+    let mut arrays = names.filter_map(|name| {
+        Some((array_in(root, &name).ok().filter(is_along)?, name.to_lowercase()))
+    });
+    arrays.next().ok_or_else(|| {
+        Error::input(format!("the dimension {} has no coordinates of its own", quote(name)))
+            .mend(REGRID)
+    })
+}
+
+/// All of them, unpacked.
+pub(super) fn values_of(array: &MDArray) -> Result<Vec<f64>> {
+    room_for(array.num_elements(), 1)?;
+    let counts: Vec<usize> =
+        array.dimensions().map_err(unreadable)?.iter().map(|along| along.size()).collect();
+    let stored = array.read_as::<f64>(vec![0; counts.len()], counts).map_err(unreadable)?;
+    let (scale, offset) = packing(array);
+    Ok(stored.iter().map(|value| value * scale + offset).collect())
+}
+
 fn numbers(array: &MDArray, name: &str) -> Vec<f64> {
     let numeric = array.attribute(name).ok().filter(|value| value.datatype().class().is_numeric());
     numeric.map(|value| value.read_as_f64_array()).unwrap_or_default()
@@ -211,10 +301,14 @@ fn packing(array: &MDArray) -> (f64, f64) {
     (number("scale_factor").unwrap_or(1.0), number("add_offset").unwrap_or(0.0))
 }
 
-fn read_window(array: &MDArray, [columns, rows]: &Window, values: &mut [f64]) -> Result<()> {
-    let layers = array.num_dimensions() - 2;
-    let first = [vec![0; layers], vec![rows.start as u64, columns.start as u64]].concat();
-    let counts = [vec![1; layers], vec![rows.len(), columns.len()]].concat();
+fn read_window(
+    array: &MDArray,
+    layer: &[u64],
+    [columns, rows]: &Window,
+    values: &mut [f64],
+) -> Result<()> {
+    let first = [layer, &[rows.start as u64, columns.start as u64]].concat();
+    let counts = [vec![1; layer.len()], vec![rows.len(), columns.len()]].concat();
     array.read_into_slice(values, first, counts).map_err(unreadable)?;
     let marks = [numbers(array, "_FillValue"), numbers(array, "missing_value"), vec![DEFAULT_FILL]]
         .concat();

@@ -6,7 +6,7 @@ use super::table::Table;
 use super::text::quote;
 use super::units::{self, Dimension};
 use crate::error::{Error, Result};
-pub use times::{Basis, Clock, TimeUnit};
+pub use times::{Basis, Clock, TimeUnit, no_start};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Series {
@@ -31,6 +31,12 @@ pub struct Pick<'a> {
 }
 
 impl Series {
+    /// Of no values, between two times.
+    pub fn spanning(ends: [f64; 2], basis: Basis) -> Self {
+        let points = ends.map(|time| [time, 0.0]).to_vec();
+        Self { points, heading: String::new(), unit: None, basis, gaps: vec![], doubts: vec![] }
+    }
+
     pub fn in_time(table: &Table, pick: Pick, clock: &Clock, file: &str) -> Result<Self> {
         let read = || {
             let times::Times { seconds, columns, basis, doubts } = times::read(table, clock, file)?;

@@ -18,8 +18,8 @@ pub struct Clock {
 /// Such as `min`, or `days since 1899-12-30`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TimeUnit {
-    seconds: f64,
-    since: Option<Instant>,
+    pub(in crate::formats) seconds: f64,
+    pub(in crate::formats) since: Option<Instant>,
 }
 
 impl TimeUnit {
@@ -108,7 +108,7 @@ fn from_numbers(table: &Table, column: usize, clock: &Clock, file: &str) -> Resu
     })
 }
 
-fn no_start(first: impl std::fmt::Display) -> Error {
+pub fn no_start(first: impl std::fmt::Display) -> Error {
     Error::input(format!("the times are dates, from {first}, but the run has none"))
         .mend("set `time.start` to the date at t = 0, such as \"2024-05-06 12:00\"")
 }
