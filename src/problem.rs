@@ -59,8 +59,9 @@ pub struct Survey {
 #[derive(Clone, Debug)]
 pub struct Physics {
     pub gravity: f64,
-    /// Of the water, in kg/m3.
+    /// Of the water and of the air, in kg/m3.
     pub density: f64,
+    pub air_density: f64,
     pub manning: Field,
     /// The bed's stress over the density is also `drag |u| u + linear_drag h u`.
     pub drag: Field,

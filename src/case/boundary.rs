@@ -1,5 +1,7 @@
 //! The `[boundary]` section: which condition each side of the rim gets.
 
+mod tide;
+
 use super::coverage::Extent;
 use super::domain::Domain;
 use super::either::{Either, OrTable};
@@ -208,17 +210,13 @@ impl Reader {
         extent: Extent,
     ) -> Result<Option<Condition>> {
         self.check_values(key, entry)?;
-        let [eta, q, h, u, v] = ["eta", "q", "h", "u", "v"].map(|name| format!("{key}.{name}"));
+        let [q, h, u, v] = ["q", "h", "u", "v"].map(|name| format!("{key}.{name}"));
         Ok(Some(match entry.r#type {
             Kind::Periodic => return Ok(None),
             Kind::Wall => Condition::Wall,
             Kind::Transmissive => Condition::Transmissive,
-            Kind::Level => {
-                Condition::Level(self.field(&eta, entry.eta.as_ref(), Varies::InBoth, extent)?)
-            }
-            Kind::Wave => {
-                Condition::Wave(self.field(&eta, entry.eta.as_ref(), Varies::InBoth, extent)?)
-            }
+            Kind::Level => Condition::Level(self.level(key, entry, extent)?),
+            Kind::Wave => Condition::Wave(self.level(key, entry, extent)?),
             Kind::Discharge => {
                 Condition::Discharge(self.field(&q, entry.q.as_ref(), Varies::InTime, extent)?)
             }
@@ -240,16 +238,19 @@ impl Reader {
         };
         let kind = format!("{:?}", entry.r#type).to_lowercase();
         let values: String = own.iter().map(|name| format!(", {name} = ...")).collect();
-        for (name, value) in [
-            ("eta", &entry.eta),
-            ("q", &entry.q),
-            ("h", &entry.h),
-            ("u", &entry.u),
-            ("v", &entry.v),
+        // A tide stands in for `eta`.
+        for (name, role, is_given) in [
+            ("eta", "eta", entry.eta.is_some()),
+            ("tide", "eta", entry.tide.is_some()),
+            ("ramp", "eta", entry.ramp.is_some()),
+            ("q", "q", entry.q.is_some()),
+            ("h", "h", entry.h.is_some()),
+            ("u", "u", entry.u.is_some()),
+            ("v", "v", entry.v.is_some()),
         ] {
-            let problem = match value {
-                None if own.first() == Some(&name) => "is missing".into(),
-                Some(_) if !own.contains(&name) => format!("does not go with the type \"{kind}\""),
+            let problem = match is_given {
+                false if own.first() == Some(&name) && entry.tide.is_none() => "is missing".into(),
+                true if !own.contains(&role) => format!("does not go with the type \"{kind}\""),
                 _ => continue,
             };
             return Err(self

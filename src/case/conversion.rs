@@ -33,7 +33,7 @@ impl Reader {
     /// What the values of a key may be, and a unit of that. Nothing for a key that takes no unit.
     pub(super) fn measure(&self, key: &str) -> (&'static [Dimension], &'static str) {
         match key.rsplit('.').next().unwrap_or(key) {
-            "elevation" | "raise" | "eta" | "h" | "size" | "measured" | "uplift" | "tide" => {
+            "elevation" | "raise" | "eta" | "h" | "size" | "measured" | "uplift" => {
                 (&[LENGTH], "ft")
             }
             "u" | "v" | "wind[0]" | "wind[1]" => (&[SPEED], "knots"),

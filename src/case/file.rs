@@ -1,6 +1,7 @@
 //! The case file as written. The comments on these types are the help in its JSON Schema.
 
 use super::either::{OneOrList, OrTable};
+pub use super::water::keys::{Constituent, Earthquake, Storm, Tide, TideFile};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -22,6 +23,7 @@ pub struct CaseFile {
     pub physics: Physics,
     #[serde(default)]
     pub bed: Bed,
+    pub earthquake: Option<Earthquake>,
     pub initial: Initial,
     /// Conditions by name: `default`, `left`, `right`, `bottom`, `top`, or the mesh file's own.
     #[serde(default)]
@@ -177,7 +179,7 @@ pub struct Physics {
     pub gravity: f64,
     /// Manning's n, in s/m^(1/3).
     pub manning: Field,
-    /// The Coriolis parameter f, in 1/s.
+    /// The Coriolis parameter f, in 1/s; or "earth", for that of the latitude.
     pub coriolis: Field,
     /// In m/s.
     pub rain: Field,
@@ -188,6 +190,9 @@ pub struct Physics {
     pub radius: Option<f64>,
     /// Of the water, in kg/m3: 1000 by default.
     pub density: Option<f64>,
+    /// For the wind's stress, in kg/m3: 1.225 by default.
+    pub air_density: Option<f64>,
+    pub storm: Option<Storm>,
     /// Of the air, in Pa.
     pub pressure: Option<Field>,
     /// The bed's stress over the density is drag |u| u, beside Manning's.
@@ -207,6 +212,8 @@ impl Default for Physics {
             inflows: Vec::new(),
             radius: None,
             density: None,
+            air_density: None,
+            storm: None,
             pressure: None,
             drag: None,
             linear_drag: None,
@@ -276,6 +283,10 @@ pub struct Boundary {
     pub r#where: Option<String>,
     /// For "level": the level to hold. For "wave": the level to send in.
     pub eta: Option<Field>,
+    /// For "level" and "wave": constituents that add to `eta`, or a file of them.
+    pub tide: Option<Tide>,
+    /// The seconds over which the tide sets in.
+    pub ramp: Option<f64>,
     /// For "discharge": the total inflow, in m3/s (1D: m2/s).
     pub q: Option<Field>,
     /// For "state": the outer depth.

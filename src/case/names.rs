@@ -17,6 +17,7 @@ const MOST_NAMES: usize = 1000;
 impl Reader {
     pub(super) fn define_names(&mut self, file: &CaseFile) -> Result<()> {
         self.places.positive("physics.gravity", Some(file.physics.gravity))?;
+        self.mesh_file.clone_from(&file.mesh.file);
         self.constants.push(("g".into(), file.physics.gravity));
         if let Some(degrees) = &self.coordinates.degrees {
             // On the sphere, the case's own coordinates are degrees too.

@@ -31,6 +31,8 @@ pub struct Reader {
     pub named: Vec<(String, Field)>,
     /// The coordinates along whose axes a grid gives the wind, if they are not the mesh's.
     pub wind_axes: Option<Arc<Warp>>,
+    /// As the case names it.
+    pub mesh_file: Option<String>,
     pub demands: Vec<Demand>,
     pub coverings: Vec<Covering>,
     pub warnings: Vec<String>,
@@ -59,6 +61,7 @@ impl Reader {
             constants: Vec::new(),
             named: Vec::new(),
             wind_axes: None,
+            mesh_file: None,
             demands: Vec::new(),
             coverings: Vec::new(),
             warnings: Vec::new(),

@@ -1,5 +1,11 @@
 //! The sections that describe the water and what acts on it: bed, physics, initial and exact.
 
+mod earthquake;
+pub(super) mod keys;
+mod storm;
+#[cfg(test)]
+mod tests;
+
 use super::coverage::Extent;
 use super::doubts::void_mark;
 use super::either::Either;
@@ -10,7 +16,8 @@ use crate::element::{QUANTITIES, Quantity};
 use crate::error::Result;
 use crate::field::{Field, Source, Tin, Turned};
 use crate::formats::{Axes, Bed, MeshFile};
-use crate::problem::{Flow, Height, Inflow, Initial, Physics, Survey, Uplift};
+use crate::physics::sources::AIR_DENSITY;
+use crate::problem::{Flow, Height, Inflow, Initial, Physics, Survey};
 
 const ELEVATION: &str = "bed.elevation";
 const MOST_INFLOWS: usize = 10_000;
@@ -75,21 +82,23 @@ impl Reader {
         Ok(self.labelled(ELEVATION, Source::Tin(Tin::new(&vertices, &triangles, corners))))
     }
 
-    pub(super) fn earthquake(&mut self, _case: &file::CaseFile) -> Result<Option<Uplift>> {
-        Ok(None)
-    }
-
     pub(super) fn physics(&mut self, physics: &file::Physics) -> Result<Physics> {
         self.places.positive("physics.density", physics.density)?;
+        self.places.positive("physics.air_density", physics.air_density)?;
         if physics.inflows.len() > MOST_INFLOWS {
             return Err(self
                 .places
                 .error("physics.inflows", format!("is past the limit of {MOST_INFLOWS}"))
                 .mend("use `rain` with regions"));
         }
+        let [x, y] = self.wind(physics.wind.items())?;
+        let given = physics.pressure.as_ref();
+        let pressure = self.field("physics.pressure", given, Varies::InBoth, Extent::Everywhere)?;
+        let [wind_x, wind_y, pressure] = self.add_storm(physics, [x, y, pressure])?;
         Ok(Physics {
             gravity: physics.gravity,
             density: physics.density.unwrap_or(1000.0),
+            air_density: physics.air_density.unwrap_or(AIR_DENSITY),
             drag: self.amount(
                 "physics.drag",
                 physics.drag.as_ref(),
@@ -102,12 +111,7 @@ impl Reader {
                 Varies::InPlace,
                 Extent::Everywhere,
             )?,
-            pressure: self.field(
-                "physics.pressure",
-                physics.pressure.as_ref(),
-                Varies::InBoth,
-                Extent::Everywhere,
-            )?,
+            pressure,
             curvature: self.curvature(),
             manning: self.amount(
                 "physics.manning",
@@ -115,19 +119,14 @@ impl Reader {
                 Varies::InPlace,
                 Extent::Everywhere,
             )?,
-            coriolis: self.only_in_2d(
-                "physics.coriolis",
-                Some(&physics.coriolis),
-                Varies::InPlace,
-                Extent::Everywhere,
-            )?,
+            coriolis: self.coriolis(&physics.coriolis)?,
             rain: self.amount(
                 "physics.rain",
                 Some(&physics.rain),
                 Varies::InBoth,
                 Extent::Everywhere,
             )?,
-            wind: self.wind(physics.wind.items())?,
+            wind: [wind_x, wind_y],
             inflows: physics
                 .inflows
                 .iter()

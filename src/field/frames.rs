@@ -36,6 +36,8 @@ pub struct Layout {
     size: [f64; 2],
     /// The columns in a turn, if they go round the globe.
     period: Option<f64>,
+    /// Otherwise the longitude of their middle, if they are in degrees.
+    middle: Option<f64>,
     /// The columns and rows under the mesh.
     needed: Bounds,
 }
@@ -45,21 +47,22 @@ impl Layout {
     pub fn new(file: &RasterFile, warp: Option<Arc<Warp>>, in_degrees: bool, area: Bounds) -> Self {
         let [x, a, b, y, c, d] = file.transform;
         let size = file.size.map(|count| count as f64);
+        let turn = (360.0 / a.abs()).round();
+        let closes = (turn * a.abs() - 360.0).abs() < 0.05 * a.abs() && turn <= size[0];
+        let [west, _, east, _] = file.corners();
         let mut layout = Self {
             warp,
             corner: [x, y],
             steps: [[a, c], [b, d]],
             size,
-            period: None,
+            period: (in_degrees && closes).then_some(turn),
+            middle: in_degrees.then_some(0.5 * (west[0] + east[0])),
             needed: area,
         };
-        if in_degrees {
-            let [west, _, east, _] = file.corners();
+        // Round the globe, the mesh's longitudes stay in one piece.
+        if let Some(middle) = layout.middle.take_if(|_| closes) {
             let mesh = layout.in_file(between(area.low, area.high, 0.5));
-            layout.corner[0] += 360.0 * ((mesh[0] - 0.5 * (west[0] + east[0])) / 360.0).round();
-            let turn = (360.0 / a.abs()).round();
-            let closes = (turn * a.abs() - 360.0).abs() < 0.05 * a.abs() && turn <= size[0];
-            layout.period = closes.then_some(turn);
+            layout.corner[0] += 360.0 * ((mesh[0] - middle) / 360.0).round();
         }
         layout.needed = Bounds::around(area.lattice(32).map(|point| layout.position(point)));
         layout
@@ -67,7 +70,13 @@ impl Layout {
 
     #[inline]
     fn in_file(&self, point: Point) -> Point {
-        self.warp.as_ref().map_or(point, |warp| warp.at(point))
+        let [x, y] = self.warp.as_ref().map_or(point, |warp| warp.at(point));
+        match self.middle {
+            Some(middle) if (x - middle).abs() > 180.0 => {
+                [x - 360.0 * ((x - middle) / 360.0).round(), y]
+            }
+            _ => [x, y],
+        }
     }
 
     /// Column and row, whole at the centres of cells.
@@ -111,6 +120,7 @@ pub struct Frames {
     times: Vec<f64>,
     /// For each time; none where all is 0.
     windows: Vec<Option<Arc<Window>>>,
+    has_zeros: bool,
     /// Between two of all the file's times.
     least_interval: f64,
 }
@@ -146,11 +156,17 @@ impl Frames {
             }
             windows.extend(std::iter::repeat_n(window.map(Arc::new), same.len()));
         }
-        Ok(Self { layout, fill, times: times[kept].to_vec(), windows, least_interval })
+        let has_zero = |window: &Arc<Window>| window.values.contains(&0.0);
+        let has_zeros = windows.iter().any(|window| window.as_ref().is_none_or(has_zero));
+        Ok(Self { layout, fill, times: times[kept].to_vec(), windows, has_zeros, least_interval })
     }
 
     pub(super) fn times(&self) -> &[f64] {
         &self.times
+    }
+
+    pub(super) fn has_zeros(&self) -> bool {
+        self.has_zeros
     }
 
     pub(super) fn least_interval(&self) -> f64 {
@@ -176,6 +192,10 @@ impl Frames {
     pub(super) fn is_zero_within(&self, area: Bounds, from: f64, to: f64) -> bool {
         let first = bracket(&self.times, from).0[0];
         let last = self.times.partition_point(|&time| time < to).clamp(first, self.times.len() - 1);
+        let is_fill_zero = self.fill.value().is_none_or(|fill| fill == 0.0);
+        if is_fill_zero && self.windows[first..=last].iter().all(Option::is_none) {
+            return true;
+        }
         let cells = Bounds::around(area.lattice(2).map(|point| self.layout.wrapped(point)));
         let is_filled = !self.layout.reaches(cells.low) || !self.layout.reaches(cells.high);
         // A warped side bulges between its points.
@@ -187,8 +207,7 @@ impl Frames {
             let mut rows = window.values.chunks(window.columns).take(bottom + 1).skip(top);
             rows.all(|row| row[left..=right].iter().all(|&value| value == 0.0))
         };
-        (!is_filled || self.fill.value().is_none_or(|fill| fill == 0.0))
-            && self.windows[first..=last].iter().flatten().all(is_zero)
+        (!is_filled || is_fill_zero) && self.windows[first..=last].iter().flatten().all(is_zero)
     }
 
     /// A time within each layer that has a void.

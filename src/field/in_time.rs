@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::mesh::geometry::Point;
 
 /// A formula is sampled at least this often, in seconds, so that a burst of a minute is seen whole.
-pub const LONGEST_UNSAMPLED: f64 = 4.0;
+const LONGEST_UNSAMPLED: f64 = 4.0;
 /// A jump in a formula is located to `2^-MOST_HALVINGS` of that.
 const MOST_HALVINGS: u32 = 40;
 /// A very long step is sampled more thinly, so that it still ends.
@@ -36,11 +36,7 @@ impl Ramp {
 }
 
 /// How many equal pieces a step has, for sampling.
-pub fn pieces(dt: f64) -> usize {
-    pieces_of(dt, LONGEST_UNSAMPLED)
-}
-
-fn pieces_of(dt: f64, longest: f64) -> usize {
+fn pieces(dt: f64, longest: f64) -> usize {
     (dt / longest).ceil().clamp(1.0, MOST_PIECES) as usize
 }
 
@@ -56,7 +52,7 @@ impl Field {
         if let Source::Series(curve) = &self.0.source {
             integral = curve.integral(time, time + dt);
         } else {
-            let count = pieces_of(dt, self.smooth_time());
+            let count = pieces(dt, self.smooth_time());
             for piece in 0..count {
                 let [from, to] = [piece, piece + 1].map(|i| time + dt * (i as f64 / count as f64));
                 let values = [value(from)?, value(0.5 * (from + to))?, value(to)?];
@@ -70,6 +66,8 @@ impl Field {
     fn smooth_time(&self) -> f64 {
         match &self.0.source {
             Source::Frames(_) => f64::INFINITY,
+            Source::Storm(storm, _) => storm.smooth_time(),
+            Source::Tide(tide) => tide.shortest_period() / 32.0,
             Source::Sum(_) | Source::Turned(_) => {
                 self.parts().iter().map(Self::smooth_time).fold(f64::INFINITY, f64::min)
             }
@@ -106,7 +104,7 @@ impl Field {
     /// Parts of a step, and their weights, for the integral over it: two Gauss points in each smooth
     /// piece. They are exact for a series of grids.
     pub fn samples(&self, time: f64, dt: f64) -> Vec<[f64; 2]> {
-        let count = pieces_of(2.0 * dt, self.smooth_time());
+        let count = pieces(2.0 * dt, self.smooth_time());
         let mut cuts = Vec::new();
         self.add_cuts(time, dt, &mut cuts);
         cuts.iter_mut().for_each(|cut| *cut *= count as f64);
@@ -130,8 +128,7 @@ impl Field {
     pub fn resolved_span(&self, point: Point, time: f64, mut dt: f64, tolerance: f64) -> f64 {
         while self.may_hide_changes(dt) {
             let value = |part: f64| self.at(point, time + part * dt);
-            let ([a, b, c], count) =
-                ([0.0, 0.5, 1.0].map(value), pieces_of(dt, self.sampling_time()));
+            let ([a, b, c], count) = ([0.0, 0.5, 1.0].map(value), pieces(dt, self.sampling_time()));
             let parabola =
                 |x: f64| a + x * (4.0 * b - 3.0 * a - c) + 2.0 * x * x * (a - 2.0 * b + c);
             let mut parts = (1..count).map(|piece| piece as f64 / count as f64);

@@ -8,6 +8,7 @@ mod expression;
 mod frames;
 mod grid;
 mod in_time;
+mod ocean;
 mod region;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,8 @@ pub use curve::Curve;
 pub use expression::Expression;
 pub use frames::{Frames, Key, Layout};
 pub use grid::{Grid, Setting};
-pub use in_time::{LONGEST_UNSAMPLED, Ramp, pieces};
+pub use in_time::Ramp;
+pub use ocean::*;
 pub use region::Region;
 pub use tin::Tin;
 pub use turned::Turned;
@@ -63,6 +65,9 @@ pub enum Source {
     Series(Curve),
     Frames(Frames),
     Turned(Turned),
+    Rupture(Rupture),
+    Tide(Tide),
+    Storm(Arc<Storm>, StormPart),
     Region(Region),
     /// Longitude (axis 0) or latitude.
     Degrees(Arc<Warp>, usize),
@@ -128,6 +133,9 @@ impl Field {
             Source::Series(curve) => out.fill(curve.at(t)),
             Source::Frames(frames) => frames.eval_many(x, y, t, out),
             Source::Turned(turned) => turned.eval_many(x, y, t, out),
+            Source::Rupture(rupture) => each(x, y, out, |point| rupture.at(point, t)),
+            Source::Tide(tide) => each(x, y, out, |point| tide.at(point, t)),
+            Source::Storm(storm, part) => storm.eval_many(*part, [x, y], t, out),
             Source::Region(region) => each(x, y, out, |point| f64::from(region.holds(point))),
             Source::Degrees(degrees, axis) => each(x, y, out, |point| degrees.at(point)[*axis]),
             Source::Sum([first, second]) => {
@@ -164,7 +172,9 @@ impl Field {
 
     pub fn depends_on_time(&self) -> bool {
         match &self.0.source {
-            Source::Series(_) | Source::Frames(_) => true,
+            Source::Series(_) | Source::Tide(_) | Source::Storm(..) => true,
+            Source::Frames(frames) => frames.times().last() > Some(&0.0),
+            Source::Rupture(rupture) => rupture.end() > 0.0,
             Source::Expression(expression) => expression.uses_time(),
             _ => self.parts().iter().any(Self::depends_on_time),
         }
@@ -174,6 +184,7 @@ impl Field {
         match &self.0.source {
             Source::Number(_) | Source::Series(_) => false,
             Source::Expression(expression) => expression.uses_place(),
+            Source::Tide(tide) => tide.depends_on_place(),
             Source::Sum(parts) => parts.iter().any(Self::depends_on_place),
             _ => true,
         }
@@ -194,16 +205,17 @@ impl Field {
         match &self.0.source {
             Source::Series(curve) => curve.knots().collect(),
             Source::Frames(frames) => frames.times().to_vec(),
+            Source::Rupture(rupture) => rupture.times().to_vec(),
             _ => Vec::new(),
         }
     }
 
     /// Whether it is 0 all over the area, from one time until another. False if that is not known.
-    #[allow(dead_code)]
     pub fn is_zero_within(&self, area: Bounds, from: f64, to: f64) -> bool {
         match &self.0.source {
             Source::Series(curve) => curve.is_zero_between(from, to),
             Source::Frames(frames) => frames.is_zero_within(area, from, to),
+            Source::Storm(storm, _) => storm.is_calm_between(from, to),
             Source::Sum(_) | Source::Turned(_) => {
                 self.parts().iter().all(|part| part.is_zero_within(area, from, to))
             }
@@ -211,10 +223,16 @@ impl Field {
         }
     }
 
+    /// Whether [`Self::is_zero_within`] is worth asking for each place.
+    pub fn may_vanish(&self) -> bool {
+        matches!(&self.0.source, Source::Frames(frames) if frames.has_zeros())
+    }
+
     /// The fields that this one is made of.
     fn parts(&self) -> &[Self] {
         match &self.0.source {
             Source::Expression(expression) => expression.parts(),
+            Source::Tide(tide) => tide.parts(),
             Source::Sum(parts) | Source::Turned(Turned { parts, .. }) => parts,
             _ => &[],
         }

@@ -6,7 +6,7 @@ use super::sampled::Sampled;
 use crate::Result;
 use crate::domain::BlockAt;
 use crate::element::{Rule, Shape};
-use crate::physics::sources::{AIR_DENSITY, Friction, OceanTerms, wind_stress};
+use crate::physics::sources::{Friction, OceanTerms, wind_stress};
 use crate::problem::Physics;
 use crate::simd::{Lanes, Real, Row, Vec2};
 
@@ -88,7 +88,7 @@ impl<'a> Fields<'a> {
             linear_drag: inside(&physics.linear_drag),
             pressure: Pressure::new(physics, shape, blocks),
             roughness: [&physics.manning, &physics.drag].map(at_centre),
-            air_over_water: AIR_DENSITY / physics.density,
+            air_over_water: physics.air_density / physics.density,
         }
     }
 

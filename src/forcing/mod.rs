@@ -67,7 +67,7 @@ impl<'a> Forcing<'a> {
     /// Whether rain or an inflow may bring water to a block in this step.
     #[inline]
     pub fn feeds(&self, block: usize) -> bool {
-        self.fields.rain.as_ref().is_some_and(|rain| !rain.is_zero_now())
+        self.fields.rain.as_ref().is_some_and(|rain| !rain.is_zero_on(block))
             || self.inflows.reaches(block)
     }
 

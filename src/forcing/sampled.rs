@@ -3,7 +3,8 @@
 use crate::Result;
 use crate::domain::{BlockAt, MovingMesh, Points, Pose};
 use crate::element::{MAX_POINTS, Rule};
-use crate::field::{Field, LONGEST_UNSAMPLED, Ramp, pieces};
+use crate::field::{Field, Ramp};
+use crate::mesh::geometry::Bounds;
 use crate::simd::{BLOCK, Row};
 
 pub struct Sampled<'a> {
@@ -24,6 +25,8 @@ enum VariesIn {
     /// A step that is too long for two samples has a ramp for each point of each lane.
     Both {
         ramps: Vec<Ramp>,
+        /// For each block, whether those are all 0.
+        vanishes: Vec<bool>,
     },
 }
 
@@ -33,7 +36,9 @@ impl<'a> Sampled<'a> {
         let (varies, stored) = match (field.depends_on_place(), field.depends_on_time()) {
             (false, _) => (VariesIn::Time { ramp: Ramp::default(), filled_at: f64::NAN }, 1),
             (true, false) => (VariesIn::Space, blocks),
-            (true, true) => (VariesIn::Both { ramps: Vec::new() }, 1),
+            (true, true) => {
+                (VariesIn::Both { ramps: Vec::new(), vanishes: vec![false; blocks] }, 1)
+            }
         };
         let values = vec![Row::ZERO; rule.count * stored];
         (field.constant() != Some(0.0)).then_some(Self { field, rule, values, varies })
@@ -59,48 +64,62 @@ impl<'a> Sampled<'a> {
                 (*ramp, *filled_at) = (self.field.ramp(time, dt)?, f64::NAN)
             }
             VariesIn::Space => {}
-            VariesIn::Both { ramps } if 2.0 * dt <= LONGEST_UNSAMPLED => ramps.clear(),
-            VariesIn::Both { ramps } => {
-                let mut ramps = std::mem::take(ramps);
-                ramps.clear();
-                for block in 0..mesh.subdomain.own_blocks() {
-                    self.push_ramps(
-                        self.points(mesh, mesh.pose(block, 0.5 * dt)),
-                        time,
-                        dt,
-                        &mut ramps,
-                    )?;
+            VariesIn::Both { ramps, .. } if self.field.is_sampled_directly(dt) => ramps.clear(),
+            VariesIn::Both { ramps, vanishes } => {
+                let (mut ramps, mut vanishes) = (std::mem::take(ramps), std::mem::take(vanishes));
+                let (samples, count) = (self.field.samples(time, dt), self.rule.count * BLOCK);
+                ramps.resize(count * vanishes.len(), Ramp::default());
+                for (block, ramps) in ramps.chunks_mut(count).enumerate() {
+                    let pose = mesh.pose(block, 0.5 * dt);
+                    if self.field.may_vanish()
+                        && self.field.is_zero_within(bounds(mesh, pose), time, time + dt)
+                    {
+                        ramps.fill(Ramp::default());
+                    } else {
+                        self.fill_ramps(self.points(mesh, pose), [time, dt], &samples, ramps)?;
+                    }
+                    vanishes[block] = ramps.iter().all(|ramp| ramp.mean == 0.0);
                 }
-                self.varies = VariesIn::Both { ramps };
+                self.varies = VariesIn::Both { ramps, vanishes };
             }
         }
         Ok(())
     }
 
-    /// The mean and the first moment in time, by two Gauss points in each piece of the step.
-    fn push_ramps(&self, points: Points, time: f64, dt: f64, ramps: &mut Vec<Ramp>) -> Result<()> {
-        let (count, gauss) = (pieces(2.0 * dt), Rule::gauss(2));
+    /// From the mean and the first moment in time, by samples at these parts of the step, with these weights.
+    fn fill_ramps(
+        &self,
+        points: Points,
+        [time, dt]: [f64; 2],
+        samples: &[[f64; 2]],
+        ramps: &mut [Ramp],
+    ) -> Result<()> {
         let (mut values, mut sums) = ([Row::ZERO; MAX_POINTS], [[0.0; 2]; MAX_POINTS * BLOCK]);
-        for sample in 0..2 * count {
-            let part = ((sample / 2) as f64 + gauss.points[sample % 2][0]) / count as f64;
+        for &[part, weight] in samples {
             points.evaluate(self.field, time + part * dt, &mut values)?;
             for ([sum, moment], value) in sums.iter_mut().zip(Row::flat(&values[..self.rule.count]))
             {
-                *sum += value;
-                *moment += value * (part - 0.5);
+                *sum += weight * value;
+                *moment += weight * value * (part - 0.5);
             }
         }
-        let share = 0.5 / count as f64;
-        let ramp =
-            |[sum, moment]: &[f64; 2]| Ramp::new(sum * share, 12.0 * moment * share, time, dt);
-        ramps.extend(sums[..self.rule.count * BLOCK].iter().map(ramp));
+        let share = samples.iter().map(|[_, weight]| weight).sum::<f64>().recip();
+        for (ramp, [sum, moment]) in ramps.iter_mut().zip(&sums) {
+            *ramp = Ramp::new(sum * share, 12.0 * moment * share, time, dt);
+        }
         Ok(())
     }
 
-    /// Whether it is known to vanish all through this step.
+    /// Whether it is known to vanish on a block all through this step.
     #[inline]
-    pub fn is_zero_now(&self) -> bool {
-        matches!(self.varies, VariesIn::Time { ramp, .. } if ramp.mean == 0.0)
+    pub fn is_zero_on(&self, block: usize) -> bool {
+        match &self.varies {
+            VariesIn::Time { ramp, .. } => ramp.mean == 0.0,
+            VariesIn::Space => {
+                self.values[block * self.rule.count..][..self.rule.count].iter().all(Row::is_zero)
+            }
+            VariesIn::Both { ramps, vanishes } => !ramps.is_empty() && vanishes[block],
+        }
     }
 
     #[inline]
@@ -113,7 +132,7 @@ impl<'a> Sampled<'a> {
                     self.values.fill(Row([ramp.at(at.time); BLOCK]));
                 }
             }
-            VariesIn::Both { ramps } if ramps.is_empty() => {
+            VariesIn::Both { ramps, .. } if ramps.is_empty() => {
                 let ([early, late], points) = (at.gauss_times(), self.points(at.mesh, at.pose()));
                 points.evaluate(self.field, early, &mut self.values)?;
                 if early < late {
@@ -123,7 +142,7 @@ impl<'a> Sampled<'a> {
                     pairs.for_each(|(value, later)| *value = 0.5 * (*value + later));
                 }
             }
-            VariesIn::Both { ramps } => {
+            VariesIn::Both { ramps, .. } => {
                 let values = Row::flat_mut(&mut self.values).iter_mut();
                 values
                     .zip(&ramps[at.block * count * BLOCK..])
@@ -132,4 +151,10 @@ impl<'a> Sampled<'a> {
         }
         Ok(&self.values)
     }
+}
+
+/// Of a block, in the user's coordinates.
+fn bounds(mesh: &MovingMesh, pose: Pose) -> Bounds {
+    let corners = (0..BLOCK).flat_map(|lane| pose.lane(lane).corners());
+    Bounds::around(corners.map(|corner| mesh.to_user(corner)))
 }

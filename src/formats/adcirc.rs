@@ -26,17 +26,31 @@ fn counts_line(text: &str) -> Option<(usize, &str)> {
 }
 
 pub fn parse(text: &str, file: &str) -> Result<MeshFile> {
+    read(text, file)?.0.finish()
+}
+
+/// Those of the nodes with these numbers, or else of the open boundaries' nodes in their order.
+pub fn places(text: &str, file: &str, labels: Option<&[u64]>) -> Result<Vec<[f64; 2]>> {
+    let (mesh, open) = read(text, file)?;
+    let place = |&label: &u64| {
+        mesh.place(label).map_err(|error| error.mend("correct the tide's column `node`"))
+    };
+    labels.unwrap_or(&open).iter().map(place).collect()
+}
+
+/// With the nodes of the open boundaries.
+fn read(text: &str, file: &str) -> Result<(Builder, Vec<u64>)> {
     let (title_lines, counts) = counts_line(text).unwrap_or((1, ""));
     // Fortran also parts numbers with commas; where the counts have none, a comma is a decimal one.
     let separators: &[char] = if counts.contains(',') { &['!', '=', ','] } else { &['!', '='] };
     let mut mesh = Builder::default();
-    Scanner::run(&text.replace(separators, " "), file, |scanner| {
+    let open = Scanner::run(&text.replace(separators, " "), file, |scanner| {
         (0..title_lines).for_each(|_| drop(scanner.rest_of_line()));
         grid(scanner, &mut mesh)?;
-        boundaries(scanner, &mut mesh, "open")?;
-        boundaries(scanner, &mut mesh, "land")
+        let open = boundaries(scanner, &mut mesh, "open")?;
+        boundaries(scanner, &mut mesh, "land").map(|_| open)
     })?;
-    mesh.finish()
+    Ok((mesh, open))
 }
 
 fn grid(scanner: &mut Scanner, mesh: &mut Builder) -> Result<()> {
@@ -60,9 +74,11 @@ fn grid(scanner: &mut Scanner, mesh: &mut Builder) -> Result<()> {
 }
 
 /// Reads the open or the land boundaries, which a file may lack, and names them `open1`, `open2`, ...
-fn boundaries(scanner: &mut Scanner, mesh: &mut Builder, kind: &str) -> Result<()> {
+/// Returns their nodes.
+fn boundaries(scanner: &mut Scanner, mesh: &mut Builder, kind: &str) -> Result<Vec<u64>> {
+    let mut all = Vec::new();
     if scanner.is_done() {
-        return Ok(());
+        return Ok(all);
     }
     let what = format!("the number of {kind} boundaries");
     let count: u64 = scanner.line(&what)?.whole(&what)?;
@@ -82,9 +98,10 @@ fn boundaries(scanner: &mut Scanner, mesh: &mut Builder, kind: &str) -> Result<(
             }
         }
         for mut side in sides {
+            all.extend(&side);
             side.extend(side.first().copied().filter(|_| ISLANDS.contains(&code)));
             mesh.path(&side, Tag::named(format!("{kind}{number}")))?;
         }
     }
-    Ok(())
+    Ok(all)
 }

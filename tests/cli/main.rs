@@ -12,6 +12,7 @@ mod invariants;
 mod library;
 mod local_steps;
 mod moving_mesh;
+mod oceans;
 mod open_sides;
 mod paper;
 mod random_cases;

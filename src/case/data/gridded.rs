@@ -64,11 +64,11 @@ impl Reader {
         if key.starts_with("physics.wind") {
             let is_placed = self.coordinates.crs.is_some() || self.coordinates.degrees.is_some();
             self.wind_axes = match stack.is_geographic && is_placed {
-                true => Some(self.on_earth(key)?.1),
+                true => Some(self.degrees(key)?),
                 false => warp.clone(),
             };
         }
-        let area = area.padded(if self.may_wander { 0.5 } else { 0.0 });
+        let area = area.padded(if self.may_wander { 0.1 } else { 0.0 });
         let layout = Layout::new(&first, warp, route.is_from_degrees(), area);
         if data.fill() != Fill::Nothing && !layout.meets_mesh() {
             self.doubt_cover(key, &path, extent);
@@ -257,16 +257,18 @@ impl Reader {
         let area = self.coordinates.bounds.padded(0.02);
         Ok(match route {
             Route::Same => None,
-            Route::Proj { .. } => Some(Arc::new(Warp::new(area, |nodes| route.backward(nodes))?)),
-            _ => self.coordinates.degrees.clone(),
+            Route::Proj { .. } | Route::ViaDegrees(..) => {
+                Some(Arc::new(Warp::new(area, |nodes| route.backward(nodes))?))
+            }
+            Route::Utm { .. } | Route::Sphere(_) => self.coordinates.degrees.clone(),
         })
     }
 
-    /// The way from longitude and latitude to the mesh's metres, and back.
-    pub(in crate::case) fn on_earth(&self, key: &str) -> Result<(Route, Arc<Warp>)> {
+    /// The longitude and latitude of the mesh's metres.
+    pub(in crate::case) fn degrees(&self, key: &str) -> Result<Arc<Warp>> {
         let known = &self.coordinates;
         let route = match (&known.degrees, &known.crs) {
-            (Some(degrees), _) => return Ok((known.own.clone(), degrees.clone())),
+            (Some(degrees), _) => return Ok(degrees.clone()),
             (None, Some(crs)) if self.dimension == 2 => {
                 Route::between(&formats::Crs::wgs_84(), crs, (crs, known.bounds))
                     .map_err(|error| error.at(self.places.of(key)))?
@@ -279,8 +281,7 @@ impl Reader {
                     .mend("set `mesh.projection` to \"sphere\" or \"utm\" for a mesh in degrees, or `mesh.crs` for one in metres"));
             }
         };
-        let warp = Warp::new(known.bounds.padded(0.02), |nodes| route.backward(nodes))?;
-        Ok((route, Arc::new(warp)))
+        Ok(Arc::new(Warp::new(known.bounds.padded(0.02), |nodes| route.backward(nodes))?))
     }
 }
 
