@@ -209,8 +209,8 @@ fn adcircs_own_tide_goes_to_its_open_nodes() {
     let case = read(&files, &["mesh={file='fort.14'}", &side("t.csv")]).unwrap();
     assert_abs_diff_eq!(level(&case, [100.0, 25.0], 0.0), 0.55, epsilon = 1e-12);
     for (other, line) in [
-        (settings.replace("0.6 30\n", ""), ":40"),
-        (settings.replace("0.6 30\n", "0.6 30\n1 1\n"), ":41"),
+        (settings.replace("0.6 30\n", ""), ":39"),
+        (settings.replace("0.6 30\n", "0.6 30\n1 1\n"), ":40"),
     ] {
         refuses(
             &[files[0], ("fort.15", &other)],

@@ -17,7 +17,7 @@ use std::sync::Arc;
 const NODES: [f64; SIDE] = [0.0, 0.146_446_609_406_726_24, 0.5, 0.853_553_390_593_273_7, 1.0];
 const SIDE: usize = 5;
 /// In sides of a tile, from its middle.
-const FAR: f64 = 1.2;
+const FAR: f64 = 1.6;
 /// A subfault makes no tile smaller than this part of its own longer side.
 const FINEST: f64 = 1.0 / 8.0;
 const MOST_HALVINGS: u32 = 60;
