@@ -27,9 +27,11 @@ macro_rules! example {
 }
 
 /// The first is the default.
-pub const EXAMPLES: [Example; 15] = [
+pub const EXAMPLES: [Example; 17] = [
     example!("examples", "dam_break"),
-    example!("examples", "tsunami"),
+    example!("examples", "tsunami", "fault.csv"),
+    example!("examples", "runup"),
+    example!("examples", "tide"),
     example!("examples", "river"),
     example!("examples", "flood", "terrain.asc"),
     example!("paper", "accuracy"),
