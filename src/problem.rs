@@ -1,8 +1,10 @@
 //! What the solver is asked to solve. Every value has been checked, and is in the user's metres.
 
+use crate::Error;
 use crate::element::Shape;
 use crate::field::Field;
 use crate::mesh::sphere::Sphere;
+use crate::physics::culvert::Culvert;
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -17,6 +19,11 @@ pub struct Problem {
     pub initial: Initial,
     /// The parts of the rim that are not periodic. One may have no sides.
     pub boundaries: Vec<Boundary>,
+    pub structures: Vec<Structure>,
+    /// The discharge across each is recorded.
+    pub sections: Vec<Section>,
+    /// The mesh's vertices stay on these, as on weirs and sections.
+    pub breaklines: Vec<Line>,
     pub scheme: Scheme,
     pub motion: Motion,
     /// How many times finer the first mesh may get in the shallows, if it is graded to the terrain.
@@ -77,9 +84,99 @@ pub struct Physics {
     /// In m/s, 10 m above the water.
     pub wind: [Field; 2],
     pub inflows: Vec<Inflow>,
+    pub infiltration: Option<Infiltration>,
 }
 
-/// Water added over a disc.
+/// What the soil takes in. All are fields, in metres and m/s.
+#[derive(Clone, Debug)]
+pub enum Infiltration {
+    /// Everything until it has had `initial`, and then this `rate`.
+    Constant {
+        initial: Field,
+        rate: Field,
+    },
+    GreenAmpt {
+        conductivity: Field,
+        suction: Field,
+        deficit: Field,
+    },
+}
+
+/// Two or more points.
+pub type Line = Vec<[f64; 2]>;
+
+#[derive(Clone, Debug)]
+pub struct Section {
+    pub name: String,
+    /// Its key and where that is given, for a message.
+    pub label: Label,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub key: String,
+    pub place: String,
+}
+
+impl Label {
+    /// An error that reads "`key` problem".
+    pub fn error(&self, name: &str, problem: &str) -> Error {
+        Error::input(format!("`{}` (\"{name}\") {problem}", self.key)).at(&self.place)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Structure {
+    pub name: String,
+    pub label: Label,
+    pub works: Works,
+}
+
+#[derive(Clone, Debug)]
+pub enum Works {
+    Weir {
+        lines: Vec<Line>,
+        crest: Field,
+        coefficient: f64,
+    },
+    Culvert {
+        ends: [End; 2],
+        barrel: Culvert,
+    },
+    /// With one end, the water leaves the mesh.
+    Pump {
+        ends: Vec<End>,
+        q: Field,
+    },
+}
+
+/// Where a culvert or a pump opens, and the disc of water that it acts on.
+#[derive(Clone, Copy, Debug)]
+pub struct End {
+    pub at: [f64; 2],
+    pub centre: [f64; 2],
+    pub radius: f64,
+}
+
+impl Structure {
+    pub fn lines(&self) -> &[Line] {
+        match &self.works {
+            Works::Weir { lines, .. } => lines,
+            Works::Culvert { .. } | Works::Pump { .. } => &[],
+        }
+    }
+
+    pub fn ends(&self) -> &[End] {
+        match &self.works {
+            Works::Weir { .. } => &[],
+            Works::Culvert { ends, .. } => ends,
+            Works::Pump { ends, .. } => ends,
+        }
+    }
+}
+
+/// Water added over a disc, or taken from it.
 #[derive(Clone, Debug)]
 pub struct Inflow {
     pub at: [f64; 2],
@@ -122,6 +219,10 @@ pub enum Condition {
     Wave(Field),
     /// A series: the inflow through the whole boundary.
     Discharge(Field),
+    /// Lets water leave as in uniform flow down this slope.
+    Normal(f64),
+    /// Lets out the discharge that belongs to the level: pairs of the two, both rising.
+    Rating(Vec<[f64; 2]>),
     /// The whole outer state.
     State {
         h: Field,

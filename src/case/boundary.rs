@@ -11,7 +11,7 @@ use super::reader::{Reader, Varies};
 use super::wording::suggestion;
 use crate::error::{Error, Result};
 use crate::field::Field;
-use crate::formats::Tag;
+use crate::formats::{self, Tag, rating};
 use crate::mesh::geometry::{Point, show};
 use crate::mesh::{Draft, Mesh, Part, RimSide};
 use crate::problem::{Boundary, Condition};
@@ -220,12 +220,36 @@ impl Reader {
             Kind::Discharge => {
                 Condition::Discharge(self.field(&q, entry.q.as_ref(), Varies::InTime, extent)?)
             }
+            Kind::Normal => {
+                let (key, slope) = (format!("{key}.slope"), entry.slope.unwrap_or_default());
+                self.places.require(
+                    &key,
+                    Some(slope),
+                    |slope| slope > 0.0 && slope <= 1.0,
+                    "greater than 0, and at most 1: a fall over a length",
+                )?;
+                Condition::Normal(slope)
+            }
+            Kind::Rating => Condition::Rating(self.rating(&format!("{key}.curve"), entry)?),
             Kind::State => Condition::State {
                 h: self.amount(&h, entry.h.as_ref(), Varies::InBoth, extent.clone())?,
                 u: self.field(&u, entry.u.as_ref(), Varies::InBoth, extent.clone())?,
                 v: self.only_in_2d(&v, entry.v.as_ref(), Varies::InBoth, extent)?,
             },
         }))
+    }
+
+    fn rating(&self, key: &str, entry: &file::Boundary) -> Result<Vec<[f64; 2]>> {
+        match entry.curve.clone().unwrap_or(Either::Short(Vec::new())) {
+            Either::Short(curve) => rating::check(&curve)
+                .map(|()| curve)
+                .map_err(|(_, error)| error.at(self.places.of(key))),
+            Either::Long(file::Table { file }) => {
+                let path = self.path(&format!("{key}.file"), &file)?;
+                rating::read(&formats::read_table(&path)?, &path.display().to_string())
+                    .map_err(|error| error.at(path.display()))
+            }
+        }
     }
 
     /// A type needs the first of its values, and takes no others than its own.
@@ -235,6 +259,8 @@ impl Reader {
             Kind::Level | Kind::Wave => &["eta"],
             Kind::Discharge => &["q"],
             Kind::State => &["h", "u", "v"],
+            Kind::Normal => &["slope"],
+            Kind::Rating => &["curve"],
         };
         let kind = format!("{:?}", entry.r#type).to_lowercase();
         let values: String = own.iter().map(|name| format!(", {name} = ...")).collect();
@@ -247,6 +273,8 @@ impl Reader {
             ("h", "h", entry.h.is_some()),
             ("u", "u", entry.u.is_some()),
             ("v", "v", entry.v.is_some()),
+            ("slope", "slope", entry.slope.is_some()),
+            ("curve", "curve", entry.curve.is_some()),
         ] {
             let problem = match is_given {
                 false if own.first() == Some(&name) && entry.tide.is_none() => "is missing".into(),

@@ -33,11 +33,11 @@ impl Reader {
     /// What the values of a key may be, and a unit of that. Nothing for a key that takes no unit.
     pub(super) fn measure(&self, key: &str) -> (&'static [Dimension], &'static str) {
         match key.rsplit('.').next().unwrap_or(key) {
-            "elevation" | "raise" | "eta" | "h" | "size" | "measured" | "uplift" => {
-                (&[LENGTH], "ft")
-            }
+            "elevation" | "raise" | "eta" | "h" | "size" | "measured" | "uplift" | "crest"
+            | "initial" | "suction" => (&[LENGTH], "ft"),
             "u" | "v" | "wind[0]" | "wind[1]" => (&[SPEED], "knots"),
             "rain" => (&[SPEED], "mm/h\" or \"mm/15min"),
+            "rate" | "conductivity" => (&[SPEED], "mm/h"),
             "pressure" => (&[PRESSURE], "hPa"),
             "hu" | "hv" => (&[UNIT_DISCHARGE], "m2/s"),
             "q" if self.dimension == 1 => (&[UNIT_DISCHARGE, DISCHARGE], "m2/s"),

@@ -1,6 +1,9 @@
 //! The case file as written. The comments on these types are the help in its JSON Schema.
 
 use super::either::{OneOrList, OrTable};
+use super::lines::{GivenLine, GivenLines, Section};
+use super::soil::Infiltration;
+use super::structures::Structure;
 pub use super::water::keys::{Constituent, Earthquake, Storm, Tide, TideFile};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -24,6 +27,9 @@ pub struct CaseFile {
     #[serde(default)]
     pub bed: Bed,
     pub earthquake: Option<Earthquake>,
+    /// Weirs, culverts and pumps.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub structures: Vec<Structure>,
     pub initial: Initial,
     /// Conditions by name: `default`, `left`, `right`, `bottom`, `top`, or the mesh file's own.
     #[serde(default)]
@@ -102,6 +108,12 @@ pub enum DateOrder {
     Ymd,
 }
 
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Table {
+    pub file: String,
+}
+
 /// A table or a GIS file.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -147,6 +159,10 @@ pub struct Mesh {
     pub outline: Option<OrTable<String, Layer>>,
     /// The edge length wanted in the outline, in metres.
     pub size: Option<Field>,
+    /// Whether to drop points of the outline and of the lines that lie far closer together than `size`.
+    pub simplify: Option<bool>,
+    /// Lines that sides of the mesh follow, and that its vertices stay on.
+    pub breaklines: Option<GivenLines>,
     /// "sphere" solves on the globe, in longitude and latitude; "utm" projects them; "none" says that coordinates are metres.
     pub projection: Option<Projection>,
     /// The system of the mesh, the case's points and the results, such as "EPSG:27700".
@@ -186,6 +202,7 @@ pub struct Physics {
     /// The x and y components, in m/s at 10 m.
     pub wind: OneOrList<Field>,
     pub inflows: Vec<Inflow>,
+    pub infiltration: Option<Infiltration>,
     /// Of the sphere, in metres: 6371000 by default.
     pub radius: Option<f64>,
     /// Of the water, in kg/m3: 1000 by default.
@@ -210,6 +227,7 @@ impl Default for Physics {
             rain: Field::default(),
             wind: OneOrList::Long(vec![Field::default(); 2]),
             inflows: Vec::new(),
+            infiltration: None,
             radius: None,
             density: None,
             air_density: None,
@@ -221,7 +239,7 @@ impl Default for Physics {
     }
 }
 
-/// Water added over a disc.
+/// Water added over a disc, or taken from it.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Inflow {
@@ -273,6 +291,8 @@ pub enum Kind {
     Wave,
     Discharge,
     State,
+    Normal,
+    Rating,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
@@ -281,6 +301,10 @@ pub struct Boundary {
     pub r#type: Kind,
     /// A formula in x and y: takes the sides of the rim at whose middle it is not 0.
     pub r#where: Option<String>,
+    /// Takes the stretch of the rim between the ends of this line.
+    pub line: Option<GivenLine>,
+    /// Takes the sides of the rim inside this polygon.
+    pub polygon: Option<GivenLine>,
     /// For "level": the level to hold. For "wave": the level to send in.
     pub eta: Option<Field>,
     /// For "level" and "wave": constituents that add to `eta`, or a file of them.
@@ -289,6 +313,10 @@ pub struct Boundary {
     pub ramp: Option<f64>,
     /// For "discharge": the total inflow, in m3/s (1D: m2/s).
     pub q: Option<Field>,
+    /// For "normal": the slope down which the water leaves.
+    pub slope: Option<f64>,
+    /// For "rating": pairs of a level and the outflow at it, or a file of them.
+    pub curve: Option<OrTable<Vec<[f64; 2]>, Table>>,
     /// For "state": the outer depth.
     pub h: Option<Field>,
     /// For "state": the outer velocity along x.
@@ -412,7 +440,9 @@ pub struct Output {
     pub every: Option<f64>,
     /// A list, or a file of named points.
     pub gauges: Gauges,
-    /// Seconds between gauge readings; by default, each step.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sections: Vec<Section>,
+    /// Seconds between readings of gauges, sections and structures; by default, each step.
     pub gauge_every: Option<f64>,
     pub maxima: Option<Maxima>,
     /// Simulated seconds between checkpoints. One is always written at the end.

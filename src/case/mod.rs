@@ -11,11 +11,14 @@ mod domain;
 mod doubts;
 mod either;
 mod file;
+mod lines;
 mod names;
 mod numerics;
 mod output;
 mod places;
 mod preset;
+mod soil;
+mod structures;
 
 mod reader;
 mod rim_of_raster;
@@ -114,7 +117,12 @@ impl Case {
                 *level = level.plus(lift);
             }
         }
+        let (structures, breaklines) =
+            (reader.structures(&file, &bed)?, reader.breaklines(&file.mesh)?);
         let problem = Problem {
+            structures,
+            breaklines,
+            sections: reader.sections(&file)?,
             shape,
             physics: reader.physics(&file.physics)?,
             survey,

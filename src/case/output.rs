@@ -9,7 +9,7 @@ use crate::formats;
 use crate::mesh::geometry::{Bounds, Point, rounded};
 
 const MOST_SNAPSHOTS: usize = 100_000;
-const MOST_GAUGES: usize = 10_000;
+
 /// Of gauge readings and of checkpoints. More would be lost in the time's round-off.
 const MOST_INTERVALS: f64 = 1e12;
 /// Times that differ by less than this fraction are one.
@@ -46,18 +46,13 @@ impl Reader {
         self.interval("output.gauge_every", output.gauge_every, end / MOST_INTERVALS)?;
         self.interval("output.checkpoint_every", output.checkpoint_every, end / MOST_INTERVALS)?;
         let gauges = self.gauges(&output.gauges)?;
-        for (key, count, limit) in [
-            ("output.times", output.times.len(), MOST_SNAPSHOTS),
-            ("output.gauges", gauges.len(), MOST_GAUGES),
-        ] {
-            if count > limit {
-                return Err(self
-                    .places
-                    .error(key, format!("is past the limit of {limit}"))
-                    .mend("list fewer"));
-            }
+        if output.times.len() > MOST_SNAPSHOTS {
+            return Err(self
+                .places
+                .error("output.times", format!("is past the limit of {MOST_SNAPSHOTS}"))
+                .mend("list fewer"));
         }
-        self.check_names(&gauges)?;
+        self.check_named("output.gauges", gauges.iter().map(|gauge| gauge.name.as_str()))?;
         Ok(Output {
             times: self.times(output, end)?,
             gauges,
@@ -144,21 +139,6 @@ impl Reader {
                 .map(|data| self.series(&key("measured"), data, false))
                 .transpose()?,
         })
-    }
-
-    fn check_names(&self, gauges: &[Gauge]) -> Result<()> {
-        for (index, Gauge { name, .. }) in gauges.iter().enumerate() {
-            let refuse = |problem: &str, mend: &str| {
-                Err(self.places.error(&format!("output.gauges[{index}].name"), problem).mend(mend))
-            };
-            if name.trim().is_empty() || name.contains(char::is_control) {
-                return refuse("is empty or has a control character", "give a name on one line");
-            }
-            if gauges[..index].iter().any(|earlier| earlier.name == *name) {
-                return refuse(&format!("repeats the name \"{name}\""), "give each gauge its own");
-            }
-        }
-        Ok(())
     }
 
     fn maxima(&self, &file::Maxima { cell, arrival_depth }: &file::Maxima) -> Result<Maxima> {

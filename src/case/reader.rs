@@ -148,6 +148,36 @@ impl Reader {
         }
     }
 
+    /// Refuses a table that lacks a key which is `needed`, or has one that is neither that nor `allowed`.
+    pub fn check_keys(
+        &self,
+        key: &str,
+        table: &impl serde::Serialize,
+        needed: &[&str],
+        allowed: &[&str],
+    ) -> Result<()> {
+        let given = toml::Table::try_from(table).unwrap_or_default();
+        let missing = needed
+            .iter()
+            .find(|name| !given.contains_key(**name))
+            .map(|name| (*name, "is missing"));
+        let other = given.keys().find(|name| ![needed, allowed].concat().contains(&name.as_str()));
+        let Some((name, problem)) =
+            missing.or(other.map(|name| (name.as_str(), "does not go with the other keys")))
+        else {
+            return Ok(());
+        };
+        let list = |names: &[&str]| {
+            names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+        };
+        let needs =
+            if needed.is_empty() { String::new() } else { format!("needs {}, and ", list(needed)) };
+        Err(self
+            .places
+            .error(&format!("{key}.{name}"), problem)
+            .mend(format!("this {needs}takes {}", list(allowed))))
+    }
+
     pub fn needs_2d(&self, key: &str) -> Error {
         self.places
             .error(key, "has no meaning in 1D")

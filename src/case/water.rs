@@ -113,6 +113,11 @@ impl Reader {
             )?,
             pressure,
             curvature: self.curvature(),
+            infiltration: physics
+                .infiltration
+                .as_ref()
+                .map(|given| self.infiltration(given))
+                .transpose()?,
             manning: self.amount(
                 "physics.manning",
                 Some(&physics.manning),
@@ -164,7 +169,7 @@ impl Reader {
         Ok(Inflow {
             at: self.point(&at, inflow.at.items())?,
             radius: inflow.radius,
-            q: self.amount(&q, Some(&inflow.q), Varies::InTime, Extent::Everywhere)?,
+            q: self.field(&q, Some(&inflow.q), Varies::InTime, Extent::Everywhere)?,
         })
     }
 

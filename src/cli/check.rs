@@ -126,5 +126,7 @@ fn name(condition: &Condition) -> &'static str {
         Condition::Wave(_) => "wave",
         Condition::Discharge(_) => "discharge",
         Condition::State { .. } => "state",
+        Condition::Normal(_) => "normal",
+        Condition::Rating(_) => "rating",
     }
 }

@@ -102,10 +102,21 @@ impl<'a> Boundaries<'a> {
         mut sections: impl FnMut(&BoundaryFace, &mut Vec<Section>),
     ) -> Result<()> {
         for (index, boundary) in self.problem.boundaries.iter().enumerate() {
-            let Condition::Discharge(total) = &boundary.condition else { continue };
-            self.discharges[index] = total.ramp(time, dt)?;
+            if !matches!(boundary.condition, Condition::Discharge(_) | Condition::Rating(_)) {
+                continue;
+            }
             let (faces, mut own) = (faces.iter().filter(|face| face.boundary == index), Vec::new());
             faces.clone().for_each(|face| sections(face, &mut own));
+            self.discharges[index] = match &boundary.condition {
+                Condition::Rating(curve) => Ramp::new(
+                    -discharge::rated(comm, &own, curve, self.problem.physics.gravity),
+                    0.0,
+                    time,
+                    dt,
+                ),
+                Condition::Discharge(total) => total.ramp(time, dt)?,
+                _ => continue,
+            };
             let shares = discharge::shares(
                 comm,
                 &own,
@@ -228,7 +239,26 @@ impl<'a> Boundaries<'a> {
             Condition::Wave(level) => {
                 outer::incident(depth_under(sample(level)?), undisturbed()?.unwrap_or(dry), gravity)
             }
-            Condition::Discharge(_) => {
+            Condition::Normal(slope) => {
+                let (place, physics) =
+                    (just_inside(at.mesh, frame(), reference)[1], &problem.physics);
+                let [manning, drag] =
+                    [physics.manning.finite_at(place, 0.0)?, physics.drag.finite_at(place, 0.0)?];
+                if manning + drag <= 0.0 {
+                    return Err(physics.manning.bad_value(
+                        place,
+                        0.0,
+                        "greater than 0 at a \"normal\" boundary",
+                    ));
+                }
+                // `g h slope = (g n^2 / h^(1/3) + drag) u^2`
+                let speed = |h: f64| {
+                    (gravity * h * slope / (gravity * manning * manning / libm::cbrt(h) + drag))
+                        .sqrt()
+                };
+                outer::uniform(inner, |depth| speed(depth.max(1e-30)), gravity)
+            }
+            Condition::Discharge(_) | Condition::Rating(_) => {
                 outer::carrying(inner, self.discharge(face, point, at) / length, gravity)
                     .unwrap_or(dry)
             }
@@ -260,7 +290,8 @@ impl<'a> Boundaries<'a> {
             let is_dry_beyond =
                 || self.points[face.index * self.along.count + point].undisturbed.is_none();
             match self.condition(face) {
-                Condition::Discharge(_) => {
+                Condition::Normal(_) => outward = outward.max(0.0),
+                Condition::Discharge(_) | Condition::Rating(_) => {
                     outward = (-self.discharge(face, point, at)).min((1.5 * outward).max(0.0))
                 }
                 Condition::Transmissive if is_dry_beyond() => outward = outward.max(0.0),

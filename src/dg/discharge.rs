@@ -7,7 +7,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::parallel::{Comm, ExactSum, Largest, Least};
-use crate::physics::DRY_DEPTH;
+use crate::physics::{DRY_DEPTH, root};
 
 const MOST_ITERATIONS: usize = 8;
 
@@ -18,6 +18,36 @@ pub struct Section {
     pub widths: [f64; 2],
     pub bed: f64,
     pub depth: f64,
+    /// Outward.
+    pub velocity: f64,
+}
+
+/// The outflow that a rating `curve` gives. The level is that which the outflow itself leaves, as
+/// the wave that it sends upstream has it, so a steep curve cannot overshoot. Collective.
+pub fn rated(comm: &Comm, sections: &[Section], curve: &[[f64; 2]], gravity: f64) -> f64 {
+    let total = |term: &dyn Fn(&Section) -> f64| {
+        let wet = sections.iter().filter(|at| at.depth > DRY_DEPTH);
+        wet.map(|at| at.widths[0] * term(at)).collect()
+    };
+    let [area, level, flow, waves] = comm
+        .sum([
+            total(&|at| at.depth),
+            total(&|at| at.depth * (at.bed + at.depth)),
+            total(&|at| at.depth * at.velocity),
+            total(&|at| (gravity * at.depth).sqrt()),
+        ])
+        .map(ExactSum::value);
+    if area == 0.0 {
+        return 0.0;
+    }
+    // Beyond its ends it goes on straight, and is never negative.
+    let rating = |outflow: f64| {
+        let level = level / area - (outflow - flow) / waves;
+        let next = curve.partition_point(|point| point[0] < level).clamp(1, curve.len() - 1);
+        let [[low, least], [high, most]] = [curve[next - 1], curve[next]];
+        (least + (level - low) / (high - low) * (most - least)).max(0.0)
+    };
+    root(|outflow| outflow - rating(outflow), rating(0.0))
 }
 
 /// The share of each of this rank's sections, at the start of the step and at its end. Collective.

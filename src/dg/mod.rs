@@ -23,6 +23,7 @@ pub mod state;
 mod traces;
 mod undisturbed;
 mod volume;
+mod weirs;
 
 pub use boundaries::Boundaries;
 pub use discharge::Section;
@@ -33,3 +34,4 @@ pub use solution::Solution;
 pub use stage::{Stage, StageTime};
 pub use traces::{SideSummary, Traces};
 pub use volume::VolumeTerms;
+pub use weirs::Overtopping;

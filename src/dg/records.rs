@@ -13,6 +13,8 @@ pub enum Trace {
     Normal(usize),
     /// On the sphere, how far north of the origin that is. Read it before any [`FaceTerm`] is written.
     Northing,
+    /// In a case with weirs, the number of the one on this side, from 1; or 0. Read it as early.
+    Weir,
     /// That vector times the velocity of one end. Written only if the mesh may move.
     EndSpeed(usize),
     /// That vector times the element's mean velocity.
@@ -75,6 +77,7 @@ impl Entry for Trace {
             Self::WetGround => 11,
             Self::Capacity => 12,
             Self::Northing => 13,
+            Self::Weir => 14,
             Self::Covariance(field) => 15 + field,
             Self::Value { point, field } => FIRST_POINT + 4 * point + field,
         }

@@ -15,7 +15,7 @@ use super::bed::Relief;
 use super::records;
 use super::state::{BED, H};
 use crate::Result;
-use crate::domain::MovingMesh;
+use crate::domain::{MovingMesh, Slot};
 use crate::simd::{BLOCK, Row};
 
 /// Trades in one restoration. With fewer, a step in the bed wears down faster than it is mended.
@@ -90,6 +90,12 @@ pub fn write_offers(solution: &Solution, mesh: &MovingMesh, block: usize, record
     {
         record[..WIDTH].copy_from_slice(&offers);
     }
+}
+
+/// Takes the offer across a side away. Both elements there must.
+pub fn decline(solution: &Solution, side: Slot, records: &mut [Row]) {
+    let record = &mut records[side.corner() * records::width(solution.shape.side_points())..];
+    record[..WIDTH].iter_mut().for_each(|row| row.0[side.lane()] = 0.0);
 }
 
 /// Changes the block's means as the neighbours' offers make them.

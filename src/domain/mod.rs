@@ -1,5 +1,6 @@
 //! A rank's share of the mesh: the partition, its ghosts, and where its elements are.
 
+pub mod crossings;
 mod curve;
 mod frame;
 mod ghosts;

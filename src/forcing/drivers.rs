@@ -1,6 +1,6 @@
 //! All that acts on a block at one time, and the fields that it comes from.
 
-use super::inflows::Inflows;
+use super::discs::Discs;
 use super::pressure::Pressure;
 use super::sampled::Sampled;
 use crate::Result;
@@ -33,8 +33,9 @@ pub struct Drivers<'a> {
     linear_drag: Option<&'a [Row]>,
     push: [Option<&'a [Row]>; 2],
     pub roughness: Option<Roughness<'a>>,
-    /// In m3/s.
+    /// In m3/s: what discs bring, and what they ask for.
     pub inflow: Row,
+    pub outflow: Row,
     air_over_water: f64,
     has_sources: bool,
     has_ocean_terms: bool,
@@ -110,18 +111,19 @@ impl<'a> Fields<'a> {
 
     /// `None` if nothing acts.
     #[inline]
-    pub fn drivers(&mut self, inflows: &Inflows, at: BlockAt) -> Result<Option<Drivers<'_>>> {
-        let inflow = inflows.rates(at.block, at.time);
+    pub fn drivers(&mut self, discs: &Discs, at: BlockAt) -> Result<Option<Drivers<'_>>> {
+        let flows = discs.rates(at.block, at.time);
         let has_ocean_terms =
             self.curvature.is_some() || self.linear_drag.is_some() || self.pressure.is_some();
         let [wind_x, wind_y] = &mut self.wind;
         let has_sources = has_ocean_terms
-            || inflow.is_some()
+            || flows.is_some()
             || [&self.rain, &self.coriolis, wind_x, wind_y].iter().any(|field| field.is_some());
         let roughness = roughness(&mut self.roughness, at)?;
         if !has_sources && roughness.is_none() {
             return Ok(None);
         }
+        let [inflow, outflow] = flows.unwrap_or_default();
         let push = self.pressure.as_mut().map(|pressure| pressure.push(at)).transpose()?;
         Ok(Some(Drivers {
             rain: values(&mut self.rain, at)?,
@@ -130,7 +132,8 @@ impl<'a> Fields<'a> {
             curvature: values(&mut self.curvature, at)?,
             linear_drag: values(&mut self.linear_drag, at)?,
             push: push.map_or([None; 2], |push| push.map(Some)),
-            inflow: inflow.unwrap_or_default(),
+            inflow,
+            outflow,
             air_over_water: self.air_over_water,
             roughness,
             has_sources,

@@ -1,26 +1,39 @@
-//! What acts on the water from outside: rain, inflows, the air, the Earth's rotation and friction.
+//! What acts on the water from outside: rain, the soil, inflows and structures, the air, the Earth's
+//! rotation and friction.
 
+mod accounts;
+mod discs;
 mod drivers;
 mod friction;
-mod inflows;
+mod lines;
+mod links;
 mod pressure;
 mod sampled;
+mod soil;
 mod source_terms;
 
 use crate::Result;
-use crate::dg::Interior;
-use crate::dg::state::Scratch;
+use crate::dg::state::{H, HU, Scratch};
+use crate::dg::{Interior, Stage};
 use crate::domain::{BlockAt, MovingMesh};
 use crate::element::Engine;
 use crate::parallel::Comm;
-use crate::problem::Physics;
-use crate::simd::Row;
+use crate::physics::{DRY_DEPTH, inverse_depth};
+use crate::problem::Problem;
+use crate::simd::{BLOCK, Row};
+pub use accounts::{Account, Accounts};
+use discs::Discs;
 use drivers::Fields;
 pub use drivers::{Drivers, Roughness};
 use friction::{ExplicitFriction, ImplicitFriction, ThinFriction};
-use inflows::Inflows;
+pub use lines::{Lines, MeteredSide, WeirSide};
+pub use links::Standing;
+use sampled::Sampled;
+pub use soil::Soil;
 use source_terms::SourceTerms;
 
+/// The soil and the discs take at most this part of an element's water in a step.
+pub const MOST_DRAWN: f64 = 0.25;
 /// The linear drag is explicit, so no step lasts over this part of its time.
 const MOST_DRAGGED: f64 = 0.5;
 
@@ -32,20 +45,30 @@ pub struct Forcing<'a> {
     pub longest_step: f64,
     /// For each block, the share of its last update's friction that was implicit.
     implicit: Vec<Row>,
-    pub inflows: Inflows<'a>,
+    pub discs: Discs,
+    pub soil: Option<Soil<'a>>,
     rates: Box<Scratch>,
     /// In m/s, on the block whose source terms were found last.
     pub rain: Row,
 }
 
+/// The water that a block's elements could give.
+pub struct Held {
+    pub depths: Row,
+    pub areas: Row,
+    pub wet_shares: Row,
+}
+
 impl<'a> Forcing<'a> {
-    /// Collective.
+    /// `size` is the mean element's. Collective.
     pub fn new(
         comm: &Comm,
-        physics: &'a Physics,
+        problem: &'a Problem,
         engine: Engine,
         mesh: &MovingMesh,
+        size: f64,
     ) -> Result<Self> {
+        let physics = &problem.physics;
         let (shape, blocks) = (engine.shape, mesh.subdomain.own_blocks());
         let fields = Fields::new(physics, shape, blocks);
         let centres = (0..mesh.subdomain.own_elements())
@@ -58,7 +81,8 @@ impl<'a> Forcing<'a> {
             longest_step: MOST_DRAGGED / comm.max([drag])[0],
             implicit: vec![Row::ZERO; if fields.has_friction() { blocks } else { 0 }],
             fields,
-            inflows: Inflows::new(comm, &physics.inflows, mesh)?,
+            discs: Discs::new(comm, problem, mesh, size)?,
+            soil: physics.infiltration.as_ref().map(|model| Soil::new(model, mesh)),
             rates: Box::new([Row::ZERO; _]),
             rain: Row::ZERO,
         })
@@ -68,7 +92,7 @@ impl<'a> Forcing<'a> {
     #[inline]
     pub fn feeds(&self, block: usize) -> bool {
         self.fields.rain.as_ref().is_some_and(|rain| !rain.is_zero_on(block))
-            || self.inflows.reaches(block)
+            || self.discs.reach(block)
     }
 
     /// 1 for the elements whose velocity friction has just held down, all by itself.
@@ -80,24 +104,75 @@ impl<'a> Forcing<'a> {
     /// All that acts on a block, if anything does.
     #[inline]
     pub fn drivers(&mut self, at: BlockAt) -> Result<Option<Drivers<'_>>> {
-        self.fields.drivers(&self.inflows, at)
+        self.fields.drivers(&self.discs, at)
+    }
+
+    fn sampled(&mut self) -> impl Iterator<Item = &mut Sampled<'a>> {
+        self.fields.all().chain(self.soil.iter_mut().flat_map(Soil::fields))
     }
 
     /// Follows a block that has moved.
     pub fn follow(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
-        self.inflows.follow(mesh, block);
-        self.fields.all().try_for_each(|field| field.follow(mesh, block))
+        self.discs.follow(mesh, block);
+        self.sampled().try_for_each(|field| field.follow(mesh, block))
     }
 
     /// Integrates all that changes in time over the step of `dt` from `time`.
     pub fn begin_step(&mut self, mesh: &MovingMesh, time: f64, dt: f64) -> Result<()> {
-        self.inflows.begin_step(time, dt)?;
-        self.fields.all().try_for_each(|field| field.begin_step(mesh, time, dt))
+        self.soil.iter_mut().for_each(Soil::save);
+        self.sampled().try_for_each(|field| field.begin_step(mesh, time, dt))
     }
 
     /// Refuses a field that has no value on this block.
     pub fn check(&mut self, at: BlockAt) -> Result<()> {
-        self.fields.all().try_for_each(|field| field.values(at).map(drop))
+        self.sampled().try_for_each(|field| field.values(at).map(drop))
+    }
+
+    /// Whether a block may gain or lose water, other than through its sides.
+    #[inline]
+    pub fn trades_with(&self, block: usize) -> bool {
+        self.soil.is_some() || self.feeds(block)
+    }
+
+    /// From what rain and the discs bring each element of a block, in m3/s, takes what the discs and
+    /// the soil draw in a `step`. Books it all for a time of `weight`.
+    #[inline]
+    pub fn trade(
+        &mut self,
+        at: BlockAt,
+        gains: &mut Row,
+        held: impl FnOnce() -> Held,
+        [step, weight]: [f64; 2],
+        accounts: &mut Accounts,
+    ) -> Result<()> {
+        let filled = at.mesh.subdomain.filled(at.block);
+        let mut rain: f64 = gains.0[..filled].iter().sum();
+        if self.soil.is_some() || self.discs.reach(at.block) {
+            let Held { depths, areas, wet_shares } = held();
+            let depths = Row(depths.0.map(|depth| depth.max(0.0)));
+            let reserves: [f64; BLOCK] =
+                std::array::from_fn(|i| MOST_DRAWN * depths.0[i] * areas.0[i] / step);
+            let mut spare = Row(std::array::from_fn(|i| gains.0[i] + reserves[i]));
+            let (given, mut lost) =
+                self.discs.settle([at.block, filled], [at.time, weight], &mut spare, accounts);
+            rain -= given;
+            if let Some(soil) = &mut self.soil {
+                let supply = Row(std::array::from_fn(|i| gains.0[i] * step / areas.0[i]));
+                let losses = soil.losses(at, [&supply, &depths, &wet_shares], step)?;
+                let rates: [f64; BLOCK] =
+                    std::array::from_fn(|i| (losses.0[i] * areas.0[i] / step).min(spare.0[i]));
+                for lane in 0..BLOCK {
+                    soil.taken[at.block].0[lane] += weight * rates[lane] / areas.0[lane];
+                    lost.0[lane] += rates[lane];
+                }
+                accounts.book(Account::Infiltration, -weight * rates[..filled].iter().sum::<f64>());
+            }
+            gains.0 = std::array::from_fn(|i| (gains.0[i] - lost.0[i]).max(-reserves[i]));
+        }
+        if self.fields.rain.is_some() {
+            accounts.book(Account::Rain, weight * rain);
+        }
+        Ok(())
     }
 
     /// The rates of a block's modes times the area, if it has any sources.
@@ -107,10 +182,45 @@ impl<'a> Forcing<'a> {
         at: BlockAt,
         state: &[Row],
         interior: &Interior,
-        euler_step: f64,
+        stage: &Stage,
+        accounts: &mut Accounts,
     ) -> Result<Option<&Scratch>> {
-        let drivers = self.fields.drivers(&self.inflows, at)?;
-        let Some(drivers) = drivers else { return Ok(None) };
+        let (modes, has_rates) =
+            (self.engine.shape.modes(), self.driven_terms(at, state, interior, stage.euler_step)?);
+        if !self.trades_with(at.block) {
+            return Ok(has_rates.then_some(&self.rates));
+        }
+        if !has_rates {
+            self.rates[..3 * modes].fill(Row::ZERO);
+        }
+        let (depths, shares, mut gains) = (state[H], &state[state.len() - 1], self.rates[H]);
+        let held = || Held {
+            depths,
+            areas: Row(std::array::from_fn(|lane| at.pose().lane(lane).area(at.mesh.dimension()))),
+            wet_shares: Row(shares.0.map(|share| if share > 0.0 { share } else { 1.0 })),
+        };
+        self.trade(at, &mut gains, held, [stage.euler_step, stage.step_weight], accounts)?;
+        self.rates[H] = gains;
+        // Water that is taken out takes its momentum along.
+        for lane in (0..BLOCK).filter(|&lane| gains.0[lane] < 0.0 && depths.0[lane] > DRY_DEPTH) {
+            for row in [HU * modes, (HU + 1) * modes] {
+                self.rates[row].0[lane] +=
+                    gains.0[lane] * state[row].0[lane] * inverse_depth(depths.0[lane]);
+            }
+        }
+        Ok(Some(&self.rates))
+    }
+
+    /// Fills `rates` from the drivers. Returns whether there are any.
+    #[inline]
+    fn driven_terms(
+        &mut self,
+        at: BlockAt,
+        state: &[Row],
+        interior: &Interior,
+        euler_step: f64,
+    ) -> Result<bool> {
+        let Some(drivers) = self.fields.drivers(&self.discs, at)? else { return Ok(false) };
         let (pose, rates, mut has_rates) = (at.pose(), &mut *self.rates, drivers.has_sources());
         if has_rates {
             self.rain = drivers.rain.map_or(Row::ZERO, |rain| rain[0]);
@@ -137,7 +247,7 @@ impl<'a> Forcing<'a> {
                 });
             }
         }
-        Ok(has_rates.then_some(&self.rates))
+        Ok(has_rates)
     }
 
     /// Applies for `duration` the friction that was too stiff for [`Self::source_terms`].

@@ -1,4 +1,4 @@
-//! Polygons and named points, and how a table gives them.
+//! Polygons, lines and named points, and how a table gives them.
 
 use super::crs::Declared;
 use super::table::{Table, cells};
@@ -21,17 +21,46 @@ pub struct NamedPoint {
 pub(super) const NAMES: [&str; 9] =
     ["name", "label", "gauge", "gage", "station", "site", "station_id", "site_no", "id"];
 
-/// A polygon ends where a row returns to its first point, or where a column of its ID changes.
-pub(super) fn polygons(table: &Table, file: &str, declared: &mut Declared) -> Result<Vec<Polygon>> {
-    let points = table.places(file, declared)?;
+/// How many rows each feature has, by the column of IDs that gives the most with `least` rows or more.
+fn groups(table: &Table, least: usize) -> Vec<usize> {
     let lengths =
         |ids: &Vec<String>| ids.chunk_by(|a, b| a == b).map(<[String]>::len).collect::<Vec<_>>();
     let ids = (0..table.width()).filter(|&column| cells::is_label(table.heading(column)));
     let groups = ids
         .map(|column| lengths(&table.texts[column]))
-        .filter(|lengths| lengths.iter().all(|&length| length >= 3));
+        .filter(|lengths| lengths.iter().all(|&length| length >= least));
+    groups.max_by_key(Vec::len).unwrap_or(vec![table.rows.len()])
+}
+
+/// A line ends where a column of its ID changes.
+pub(super) fn lines(
+    table: &Table,
+    file: &str,
+    declared: &mut Declared,
+) -> Result<Vec<Vec<[f64; 2]>>> {
+    let (points, mut start) = (table.places(file, declared)?, 0);
+    let next = |length: usize| {
+        start += length;
+        line(points[start - length..start].to_vec())
+            .map_err(|error| error.at(format!("{file}:{}", table.lines[start - length])))
+    };
+    groups(table, 2).into_iter().map(next).collect()
+}
+
+pub fn line(mut points: Vec<[f64; 2]>) -> Result<Vec<[f64; 2]>> {
+    points.dedup();
+    if points.len() < 2 {
+        return Err(Error::input("a line has fewer than 2 different points")
+            .mend("list its points in order"));
+    }
+    Ok(points)
+}
+
+/// A polygon ends where a row returns to its first point, or where a column of its ID changes.
+pub(super) fn polygons(table: &Table, file: &str, declared: &mut Declared) -> Result<Vec<Polygon>> {
+    let points = table.places(file, declared)?;
     let (mut start, mut polygons) = (0, Vec::new());
-    for length in groups.max_by_key(Vec::len).unwrap_or(vec![points.len()]) {
+    for length in groups(table, 3) {
         let points = &points[..start + length];
         while let Some(first) = points.get(start) {
             let after_copies = |from: usize| {

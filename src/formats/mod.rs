@@ -13,6 +13,7 @@ mod gmsh;
 mod mesh_file;
 mod ocean;
 mod raster;
+pub mod rating;
 mod scanner;
 mod selafin;
 pub mod series;
@@ -31,7 +32,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 pub use crs::{Axes, Crs, Declared, could_be_degrees};
-pub use features::{NamedPoint, Polygon};
+pub use features::{NamedPoint, Polygon, line};
 pub use mesh_file::{Bed, MeshFile, Tag};
 pub use ocean::*;
 pub use raster::{Raster, RasterFile, Surface, place_in, unless_void};
@@ -92,6 +93,10 @@ pub fn read_table(path: &Path) -> Result<Table> {
 /// `layer` picks among those of a file that has several.
 pub fn read_polygons(path: &Path, layer: Option<&str>) -> Result<(Vec<Polygon>, Declared)> {
     read_features(path, layer, gis::read_polygons, features::polygons)
+}
+
+pub fn read_lines(path: &Path, layer: Option<&str>) -> Result<(Vec<Vec<[f64; 2]>>, Declared)> {
+    read_features(path, layer, gis::read_lines, features::lines)
 }
 
 pub fn read_points(

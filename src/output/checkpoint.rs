@@ -143,6 +143,11 @@ impl Checkpoint {
         if let Some(key) = changed.iter().find(|key| shapes_the_past(key, &then, &now)) {
             return Err(Error::input(format!("`{key}` has changed since the checkpoint, whose water lies on the bed and began as it was then")).at(path.display()).mend(RESTART_AS_IT_WAS));
         }
+        let has_soil = |keys: &Keys| keys.iter().any(|(key, _)| key == "physics.infiltration");
+        if has_soil(&then) != has_soil(&now) {
+            let problem = "`physics.infiltration` has been added or removed since the checkpoint, which holds the soil's state";
+            return Err(Error::input(problem).at(path.display()).mend(RESTART_AS_IT_WAS));
+        }
         identity.check(&record.identity, path)?;
         solver.restore(file.read_state(comm, solver)?)?;
         // The saved plan and step limits depend on these alone.

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 use super::summary::{Status, Summary};
 use crate::parallel::Comm;
 use crate::store::disk;
-use crate::store::layout::{CASE, CHECKPOINT, GAUGES, MAP_ENDINGS, MAPS, SOLUTION, SUMMARY, XDMF};
+use crate::store::layout::{
+    CASE, CHECKPOINT, GAUGES, MAP_ENDINGS, MAPS, SECTIONS, SOLUTION, STRUCTURES, SUMMARY, XDMF,
+};
 use crate::{Error, Result};
 
 /// Tells the `case.toml` that a run wrote from one that a user did.
@@ -66,7 +68,10 @@ fn results() -> impl Iterator<Item = String> {
     let maps = MAPS
         .into_iter()
         .flat_map(|map| MAP_ENDINGS.iter().map(move |ending| format!("{map}.{ending}")));
-    [SUMMARY, CHECKPOINT, XDMF, SOLUTION, GAUGES].into_iter().map(str::to_owned).chain(maps)
+    [SUMMARY, CHECKPOINT, XDMF, SOLUTION, GAUGES, SECTIONS, STRUCTURES]
+        .into_iter()
+        .map(str::to_owned)
+        .chain(maps)
 }
 
 fn lock(folder: &Path) -> Result<File> {

@@ -2,20 +2,21 @@
 //! Now and then the root merges the notes into rows.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::gauge_rows::{self, Reading, Row};
 use super::gauge_search::GaugeSearch;
+use super::series::{csv_text, multiple_after, prepare};
+use crate::Result;
 use crate::case::Case;
-use crate::mesh::geometry::{plus, rounded};
+use crate::mesh::geometry::plus;
 use crate::parallel::Comm;
 use crate::stepping::{Solver, View, Witness};
-use crate::store::disk::{self, cannot_write};
+use crate::store::disk::cannot_write;
 use crate::store::drawing::Drawing;
 use crate::store::layout::{GAUGE_COLUMNS, GAUGES};
 use crate::store::stored::periodic_shifts;
-use crate::{Error, Result};
 
 const STEPS_BETWEEN_MERGES: usize = 256;
 const READINGS_BETWEEN_MERGES: usize = 10_000;
@@ -130,17 +131,6 @@ impl Witness for Gauges<'_> {
     }
 }
 
-/// The first multiple of `every` after `time`, as one would write it: 0.3, not 0.30000000000000004.
-fn multiple_after(time: f64, every: f64, end: f64) -> f64 {
-    let multiple = |count: f64| {
-        let tidy = rounded(count * every, 15);
-        if (tidy - end).abs() < 1e-9 * every { end } else { tidy }
-    };
-    let below = (time / every).floor().max(0.0);
-    let mut candidates = [below, below + 1.0].into_iter().map(multiple);
-    candidates.find(|&next| next > time).unwrap_or_else(|| multiple(below + 2.0))
-}
-
 fn write_row(file: &mut impl Write, time: f64, before: &Row, after: &Row) -> io::Result<()> {
     write!(file, "{time:?}")?;
     let weight = (time - before.time) / (after.time - before.time);
@@ -159,48 +149,6 @@ fn header(case: &Case) -> String {
         }
     }
     header + "\n"
-}
-
-/// One cell, which a spreadsheet does not take for a formula.
-fn csv_text(text: &str) -> String {
-    let guard = if text.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    if text.contains([',', '"']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
-    }
-}
-
-/// Leaves a file with the header and the whole rows up to `time`. Says whether it has any.
-fn prepare(path: &Path, header: &str, time: f64) -> Result<bool> {
-    if !path.exists() {
-        return disk::replace_text(path, header).map(|()| false);
-    }
-    let cut = || -> io::Result<Option<bool>> {
-        let file = File::options().read(true).write(true).open(path)?;
-        let (mut reader, mut line) = (BufReader::new(&file), Vec::new());
-        reader.read_until(b'\n', &mut line)?;
-        if line != header.as_bytes() {
-            return Ok(None);
-        }
-        let mut length = 0;
-        while length == 0 || row_time(&line).is_some_and(|row| row <= time) {
-            length += line.len();
-            line.clear();
-            reader.read_until(b'\n', &mut line)?;
-        }
-        file.set_len(length as u64).map(|()| Some(length > header.len()))
-    };
-    cut().map_err(|cause| cannot_write(path, cause))?.ok_or_else(|| {
-        Error::input("has other columns than this case writes")
-            .at(path.display())
-            .mend("move it away: the restart then writes the rows to come in a new file")
-    })
-}
-
-/// `None` for a row that a kill has cut short.
-fn row_time(line: &[u8]) -> Option<f64> {
-    std::str::from_utf8(line).ok()?.strip_suffix('\n')?.split(',').next()?.parse().ok()
 }
 
 #[cfg(test)]

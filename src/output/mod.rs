@@ -2,6 +2,7 @@
 //! file.
 
 mod checkpoint;
+mod discharges;
 mod folder;
 mod gauge_rows;
 mod gauge_search;
@@ -10,6 +11,7 @@ mod history;
 mod maps;
 pub mod measures;
 mod recorder;
+mod series;
 pub mod summary;
 mod tiles;
 

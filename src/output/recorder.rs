@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::checkpoint::{Checkpoint, Identity, Record};
+use super::discharges::Discharges;
 use super::folder::Folder;
 use super::gauges::Gauges;
 use super::history::History;
@@ -24,6 +25,7 @@ pub struct Recorder<'a> {
     folder: Folder,
     solution: Solution<'a>,
     gauges: Option<Gauges<'a>>,
+    discharges: Vec<Discharges<'a>>,
     maps: Option<Maps<'a>>,
     map_cells: usize,
     record: Record,
@@ -66,12 +68,22 @@ impl<'a> Recorder<'a> {
         let solution = Solution::open(comm, folder.path(), case, solver, record.last_snapshot)?;
         let open_gauges = || Gauges::open(comm, folder.path(), case, solver);
         let gauges = (!case.output.gauges.is_empty()).then(open_gauges).transpose()?;
+        let discharges = Discharges::open(comm, folder.path(), case, solver)?;
         let map_cells = grid.map_or(0, |grid| grid.size[0] * grid.size[1]);
         let mut maps = grid
             .map(|grid| Maps::new(comm, case, (grid, solver.origin()), record.wet_depth, &maps));
         maps.iter_mut().for_each(|maps| maps.observe(solver));
-        let mut recorder =
-            Self { comm, folder, solution, gauges, maps, map_cells, record, seconds_in_steps: 0.0 };
+        let mut recorder = Self {
+            comm,
+            folder,
+            solution,
+            gauges,
+            discharges,
+            maps,
+            map_cells,
+            record,
+            seconds_in_steps: 0.0,
+        };
         if recorder.solution.last_time().is_none() {
             recorder.snapshot(solver)?;
         }
@@ -82,6 +94,7 @@ impl<'a> Recorder<'a> {
     pub fn observe(&mut self, solver: &Solver) -> Result<()> {
         self.record.history.observe(solver);
         self.maps.iter_mut().for_each(|maps| maps.observe(solver));
+        self.discharges.iter_mut().try_for_each(|file| file.observe(solver))?;
         self.gauges.iter_mut().try_for_each(|gauges| gauges.observe(solver))
     }
 
@@ -91,7 +104,7 @@ impl<'a> Recorder<'a> {
         self.solution.store(solver)?;
         self.record.seconds_a_byte = start.elapsed().as_secs_f64() / self.bytes(solver)[0];
         self.record.last_snapshot = solver.time();
-        self.flush_gauges()
+        self.flush_series()
     }
 
     /// Of a snapshot, and of a checkpoint.
@@ -107,7 +120,8 @@ impl<'a> Recorder<'a> {
             + SECONDS_A_MAP_CELL * self.map_cells as f64
     }
 
-    fn flush_gauges(&mut self) -> Result<()> {
+    fn flush_series(&mut self) -> Result<()> {
+        self.discharges.iter_mut().try_for_each(|file| file.write(true))?;
         self.gauges.iter_mut().try_for_each(Gauges::flush)
     }
 
@@ -118,7 +132,7 @@ impl<'a> Recorder<'a> {
     pub fn checkpoint(&mut self, solver: &Solver, seconds: Seconds) -> Result<()> {
         let start = Instant::now();
         // A checkpoint vouches for all output before it.
-        self.flush_gauges()?;
+        self.flush_series()?;
         let maps = self.maps.as_mut().map(Maps::pack).unwrap_or_default();
         let checkpoint = Checkpoint { record: Record { seconds, ..self.record.clone() }, maps };
         checkpoint.write(self.comm, &self.folder.file(CHECKPOINT), solver)?;
@@ -128,7 +142,7 @@ impl<'a> Recorder<'a> {
 
     /// Completes the files. A run that ends early gets a last snapshot, which a restart drops.
     pub fn close(&mut self, solver: &Solver) -> Result<()> {
-        self.flush_gauges()?;
+        self.flush_series()?;
         if self.solution.last_time() != Some(solver.time()) {
             self.solution.store(solver)?;
         }

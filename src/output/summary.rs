@@ -42,6 +42,10 @@ pub struct Summary {
     pub peak_memory_bytes: Vec<u64>,
     /// The water balance.
     pub volume: Volume,
+    /// The net inflow by its sources, in m³: `rain`, `inflows`, `infiltration`, `boundary.<name>` and
+    /// `structure.<name>`. Sinks are negative, and those that moved no water are left out.
+    #[serde(default)]
+    pub budget: BTreeMap<String, f64>,
     /// The least depth over the run, at the points that the positivity limiter checks.
     pub min_depth: f64,
     /// The least height of an element over the run.
@@ -100,7 +104,7 @@ pub struct Volume {
     pub initial: f64,
     /// At the end.
     pub r#final: f64,
-    /// What boundaries, rain and inflows brought, net.
+    /// What all sources and sinks brought, net.
     pub inflow: f64,
 }
 

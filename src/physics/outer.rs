@@ -2,7 +2,7 @@
 //! and the outer state decides what gets in.
 
 use super::flux::Side;
-use super::inverse_depth;
+use super::{inverse_depth, root};
 
 fn celerity(depth: f64, gravity: f64) -> f64 {
     (gravity * depth.max(0.0)).sqrt()
@@ -58,6 +58,16 @@ pub fn far_field(inner: Side<f64>, undisturbed: Side<f64>, gravity: f64) -> Side
 /// passes as it is. To water that would come in, it is a wall.
 pub fn one_way(inner: Side<f64>, outflow: f64) -> Side<f64> {
     if outflow > 0.0 { Side { normal: outflow, ..inner } } else { wall(inner, 0.0) }
+}
+
+/// Uniform flow outwards, at the `speed` that friction leaves each depth. A torrent passes as it is.
+pub fn uniform(inner: Side<f64>, speed: impl Fn(f64) -> f64, gravity: f64) -> Side<f64> {
+    if inner.normal > celerity(inner.depth, gravity) {
+        return inner;
+    }
+    let invariant = outgoing(inner, gravity).max(0.0);
+    let c = root(|c| speed(c * c / gravity) + 2.0 * c - invariant, 0.5 * invariant);
+    Side { depth: c * c / gravity, normal: speed(c * c / gravity), ..inner }
 }
 
 /// Carries `inflow` (m2/s) inwards, at the depth that the inner water allows. An inflow is at

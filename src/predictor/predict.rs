@@ -18,7 +18,7 @@ use crate::dg::state::{BED, H, HU, HV, higher_modes, is_thin, level_modes, modes
 use crate::dg::store_column;
 use crate::domain::{Frame, Pose};
 use crate::element::{Column, Element, ElementKernel, MAX_POINTS, Rule, unrolled};
-use crate::forcing::Drivers;
+use crate::forcing::{Drivers, MOST_DRAWN};
 use crate::physics::inverse_depth;
 
 use crate::simd::{Lanes, Mask, Real, Row, Vec2};
@@ -288,7 +288,9 @@ fn add_forcing<V: Real>(
         let acting = drivers.at_point(lanes, point);
         let rain = lanes.load(&drivers.inflow).multiply_add(geometry.inverse_area, acting.rain);
         let inverse = inverse_depth(depth);
-        (rates[H], drag) = (rates[H] + rain, rain.multiply_add(inverse, drag));
+        let drawn = (lanes.load(&drivers.outflow) * geometry.inverse_area)
+            .min(depth * (MOST_DRAWN / duration));
+        (rates[H], drag) = (rates[H] + (rain - drawn), rain.multiply_add(inverse, drag));
         rate = velocity.right().multiply_add(acting.coriolis, rate);
         if drivers.has_wind() {
             rate = drivers.wind_stress(acting.wind, depth).multiply_add(inverse, rate);

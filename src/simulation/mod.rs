@@ -173,6 +173,7 @@ impl Run<'_> {
             element_updates: run.element_updates,
             time: solver.time(),
             volume: Volume { initial: run.initial_volume, r#final: run.volume, inflow: run.inflow },
+            budget: solver.budget(),
             min_depth: run.min_depth,
             min_element_height: run.min_element_height,
             max_vertex_displacement: run.max_vertex_displacement,

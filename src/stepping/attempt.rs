@@ -10,16 +10,17 @@ use super::runge_kutta::{self, RungeKuttaStage};
 use super::step_limits::StepLimits;
 use super::view::Witness;
 use crate::dg::records::Trace;
-use crate::dg::state::{BED, H};
+use crate::dg::state::{BED, H, HU, HV};
 use crate::dg::{FluxSettings, Section, Stage, Traces, records};
 use crate::domain::{BlockAt, MovingMesh};
 use crate::element::Rule;
+use crate::forcing::Soil;
 use crate::parallel::{Any, Least};
 use crate::predictor::Predictions;
 use crate::problem::{Integrator, Limiter, Motion, Stepping};
-use crate::simd::Row;
+use crate::simd::{BLOCK, Row, Vec2};
 use crate::subgrid::INSTANT;
-use crate::sweep::{BoundaryFace, Connections, Entry, Span, Sweep, TICKS, Timetable, Wish};
+use crate::sweep::{BoundaryFace, Connections, Entry, Record, Span, Sweep, TICKS, Timetable, Wish};
 
 /// A step is taken again if it was this many times too long for the water that it made.
 pub const TOO_LONG: f64 = 1.5;
@@ -112,11 +113,13 @@ impl<'a> Operator<'a> {
 
     pub fn accept(&mut self) {
         self.tally.inflow.carry();
+        self.tally.accounts.carry();
     }
 
     pub fn reject(&mut self, mesh: &MovingMesh) {
         self.tally.clone_from(&self.accepted);
         self.sweep.abandon();
+        self.forcing.soil.iter_mut().for_each(Soil::roll_back);
         for block in 0..self.paces.blocks.len() {
             self.predictions.release(block);
             if self.paces.blocks[block].has_changed {
@@ -221,6 +224,8 @@ impl<'a> Operator<'a> {
             boundaries: &mut self.boundaries,
             subgrid: self.subgrid.as_mut(),
             forcing: &mut self.forcing,
+            lines: &self.lines,
+            first_own: Record((connections.lone_rows * BLOCK) as u32),
             paces: &mut self.paces,
             tally: &mut self.tally,
             mesh,
@@ -254,10 +259,12 @@ impl<'a> Operator<'a> {
         }
     }
 
-    /// Integrates the forcing over a step.
+    /// Integrates the forcing over a step. Collective.
     pub(super) fn begin_step(&mut self, mesh: &MovingMesh, Attempt { time, dt, .. }: Attempt) {
         self.paces.begin_step();
         self.tally.accept(self.forcing.begin_step(mesh, time, dt));
+        self.tally.accept(self.lines.begin_step(time + 0.5 * dt));
+        self.plan_discs(mesh, time, dt);
     }
 
     /// The same for the boundaries' discharges, which it shares among their sides. Collective.
@@ -295,10 +302,14 @@ impl<'a> Operator<'a> {
                     [face.side.corner()]
                 .length()
             });
+            let normal = Vec2::of([0, 1].map(|axis| get(Trace::Normal(axis))));
             sections.extend((0..along.count).map(|point| Section {
                 widths: lengths.map(|length| length * along.weights[point]),
                 bed: get(Trace::MeanBed) + get(Trace::Value { point, field: BED }),
                 depth: get(Trace::Value { point, field: H }),
+                velocity:
+                    normal.dot(Vec2::of([HU, HV].map(|field| get(Trace::Value { point, field }))))
+                        / normal.length(),
             }));
         };
         let faces = &self.connections.boundary_faces;

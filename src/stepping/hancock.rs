@@ -6,6 +6,7 @@ use super::operator::Operator;
 use crate::dg::state::H;
 use crate::domain::{BlockAt, MovingMesh};
 
+use crate::forcing::{Account, MeteredSide};
 use crate::simd::{Real, Row};
 use crate::sweep::{Span, TICKS};
 use crate::volumes::Holdings;
@@ -74,6 +75,7 @@ impl Operator<'_> {
             connections,
             timetable,
             forcing,
+            lines,
             paces,
             tally,
             ..
@@ -90,7 +92,12 @@ impl Operator<'_> {
             {
                 continue;
             }
-            if !volumes.pass_sides(connections, timetable, block, now) && is_idle(block) {
+            let mut meter = |metered: &MeteredSide, lost: f64| {
+                tally.accounts.book(Account::Meter(metered.meter), metered.sense * lost)
+            };
+            if !volumes.pass_sides((connections, timetable), (lines, &mut meter), block, now)
+                && is_idle(block)
+            {
                 continue;
             }
             let (at, filled) =
@@ -98,9 +105,17 @@ impl Operator<'_> {
             if self.is_open[block] {
                 for face in connections.boundary_of(block) {
                     if self.boundaries.is_open(face) {
-                        let lost =
-                            tally.accept(volumes.pass_open_side(&mut self.boundaries, at, face));
-                        tally.inflow.add(-lost.unwrap_or(0.0));
+                        let lost = tally
+                            .accept(volumes.pass_open_side(&mut self.boundaries, at, face))
+                            .unwrap_or(0.0);
+                        tally.gain(Account::Boundary(face.boundary), -lost);
+                        for metered in
+                            lines.metered(block).iter().filter(|metered| metered.side == face.side)
+                        {
+                            tally
+                                .accounts
+                                .book(Account::Meter(metered.meter), metered.sense * lost);
+                        }
                     }
                 }
             }
@@ -113,8 +128,15 @@ impl Operator<'_> {
                     volumes.inverse_areas(block),
                 );
                 gained.0 = std::array::from_fn(|i| {
-                    (rain.0[i] / inverse_areas.0[i] + drivers.inflow.0[i]).max(0.0) * at.span
+                    (rain.0[i] / inverse_areas.0[i] + drivers.inflow.0[i]).max(0.0)
                 });
+            }
+            if forcing.trades_with(block) {
+                let held = || volumes.held(&solution.state, [block, filled]);
+                let traded =
+                    forcing.trade(at, &mut gained, held, [at.span; 2], &mut tally.accounts);
+                tally.accept(traded);
+                gained.0 = gained.0.map(|rate| rate * at.span);
             }
             if paces.note_change(block) {
                 solution.save(block);

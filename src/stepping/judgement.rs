@@ -47,12 +47,13 @@ impl Judgement {
 }
 
 /// Whether anything but the initial water and incoming waves moves it.
-fn is_driven(Problem { physics, boundaries, .. }: &Problem) -> bool {
+fn is_driven(Problem { physics, boundaries, structures, .. }: &Problem) -> bool {
     let is_free = |condition: &Condition| {
         matches!(condition, Condition::Wall | Condition::Transmissive | Condition::Wave(_))
     };
     !boundaries.iter().all(|boundary| is_free(&boundary.condition))
         || !physics.inflows.is_empty()
+        || structures.iter().any(|structure| !structure.ends().is_empty())
         || physics.pressure.depends_on_place()
         || physics.wind.iter().chain([&physics.rain]).any(|field| field.constant() != Some(0.0))
 }

@@ -2,6 +2,7 @@
 
 mod attempt;
 mod balance;
+mod books;
 mod bottleneck;
 mod cfl;
 mod failure;

@@ -100,6 +100,7 @@ impl Pass for OneStep<'_, '_, '_> {
         if let Some(subgrid) = subgrid {
             subgrid.write_traces(at, solution, duration, (&prediction.since, until), records);
         }
+        self.terms.mark_weirs(block, records);
     }
 
     fn boundary_state(&mut self, face: &BoundaryFace, records: Records) {

@@ -7,14 +7,14 @@ use super::attempt::Attempt;
 use super::initial::InitialData;
 use super::paces::Paces;
 use super::tally::Tally;
-use super::upkeep::RestoreBed;
+use super::upkeep::{CarrySoil, RestoreBed};
 use super::view::View;
 use crate::Result;
 use crate::dg::state::H;
 use crate::dg::{Boundaries, Interior, Monitor, Solution, Stage, records, restoration};
 use crate::domain::{BlockAt, MovingMesh};
 use crate::element::Engine;
-use crate::forcing::Forcing;
+use crate::forcing::{Forcing, Lines};
 use crate::limiters::Limiters;
 use crate::parallel::Comm;
 use crate::predictor::Predictions;
@@ -47,6 +47,9 @@ pub struct Operator<'a> {
 
     pub boundaries: Boundaries<'a>,
     pub forcing: Forcing<'a>,
+    pub lines: Lines<'a>,
+    /// What has passed each structure and section in the last step, in m3/s.
+    pub flows: Vec<f64>,
     pub limiters: Limiters<'a>,
     pub tally: Tally,
     /// The tally before the step that is being tried.
@@ -55,7 +58,13 @@ pub struct Operator<'a> {
 
 impl<'a> Operator<'a> {
     /// Collective. It holds no water yet.
-    pub fn new(comm: &'a Comm, problem: &'a Problem, mesh: &MovingMesh, size: f64) -> Result<Self> {
+    pub fn new(
+        comm: &'a Comm,
+        problem: &'a Problem,
+        mesh: &mut MovingMesh,
+        size: f64,
+    ) -> Result<Self> {
+        let lines = Lines::new(comm, problem, &mut mesh.subdomain, mesh.origin, size)?;
         let (shape, subdomain) = (problem.shape, &mesh.subdomain);
         let engine = Engine { instructions: mesh.instructions, shape };
         let (blocks, has_volumes) =
@@ -66,7 +75,8 @@ impl<'a> Operator<'a> {
         let has_shores = problem.scheme.positivity == Positivity::Shorelines;
         let is_open = |block| connections.boundary_of(block).any(|face| boundaries.is_open(face));
         Ok(Self {
-            forcing: Forcing::new(comm, &problem.physics, engine, mesh)?,
+            forcing: Forcing::new(comm, problem, engine, mesh, size)?,
+            flows: vec![0.0; problem.structures.len() + problem.sections.len()],
             sweep: Sweep::new(comm, subdomain, &connections, width),
             timetable: Timetable::new(comm, &connections),
             wishes: vec![Wish { ticks: TICKS, is_idle: false }; blocks],
@@ -77,10 +87,12 @@ impl<'a> Operator<'a> {
             interior: Box::new(Interior::zeroed()),
             limiters: Limiters::new(problem, engine),
             subgrid: has_shores.then(|| Subgrid::new(problem, engine, blocks)),
-            volumes: has_volumes.then(|| Volumes::new(comm, problem, engine, mesh, &connections)),
+            volumes: has_volumes
+                .then(|| Volumes::new(comm, problem, engine, mesh, &connections, &lines)),
+            lines,
 
-            tally: Tally::new(),
-            accepted: Tally::new(),
+            tally: Tally::new(problem),
+            accepted: Tally::new(problem),
             comm,
             problem,
             engine,
@@ -109,12 +121,15 @@ impl<'a> Operator<'a> {
     /// Derives all else from the state and the mesh, and checks the fields at `time`. Collective.
     pub fn resume(&mut self, mesh: &MovingMesh, time: f64) -> Result<()> {
         self.set_ground_time(time);
-        let checked = self.forcing.begin_step(mesh, time, 0.0).and_then(|()| {
-            (0..mesh.subdomain.own_blocks()).try_for_each(|block| {
-                self.follow_block(mesh, block)?;
-                self.forcing.check(BlockAt::start(mesh, block, time))
-            })
-        });
+        let checked =
+            self.lines.begin_step(time).and(self.forcing.begin_step(mesh, time, 0.0)).and_then(
+                |()| {
+                    (0..mesh.subdomain.own_blocks()).try_for_each(|block| {
+                        self.follow_block(mesh, block)?;
+                        self.forcing.check(BlockAt::start(mesh, block, time))
+                    })
+                },
+            );
         self.paces.forget();
         self.comm.agree(checked).map(|()| self.measure(mesh, None))
     }
@@ -161,7 +176,7 @@ impl<'a> Operator<'a> {
         });
         self.comm.agree(projected)?;
         self.resume(mesh, 0.0)?;
-        self.tally = Tally::new();
+        self.tally = Tally::new(self.problem);
         if self.volumes.is_some() {
             return Ok(());
         }
@@ -225,7 +240,9 @@ impl<'a> Operator<'a> {
 
     /// Brings the true bed back under the elements that have carried theirs. Collective.
     pub fn restore_bed(&mut self, mesh: &MovingMesh) {
-        let Self { problem, sweep, connections, timetable, solution, limiters, tally, .. } = self;
+        let Self {
+            problem, sweep, connections, timetable, solution, limiters, lines, tally, ..
+        } = self;
         if let (BedUpdate::Carried, Some(subgrid)) = (problem.scheme.bed_update, &mut self.subgrid)
         {
             timetable.all_at_once(connections, |block| solution.bed.carried[block].is_zero());
@@ -233,9 +250,23 @@ impl<'a> Operator<'a> {
                 sweep.run(
                     connections,
                     timetable,
-                    &mut RestoreBed { mesh, solution, limiters, subgrid, tally, round },
+                    &mut RestoreBed { mesh, solution, limiters, subgrid, lines, tally, round },
                 );
             }
+        }
+    }
+
+    /// Keeps the soil's state with the ground, as the mesh moves over it for `dt`. Collective.
+    pub fn carry_soil(&mut self, mesh: &MovingMesh, dt: f64) {
+        let Self { sweep, connections, timetable, forcing, .. } = self;
+        if let Some(soil) = &mut forcing.soil {
+            timetable.all_at_once(connections, |_| false);
+            let width = records::width(self.problem.shape.side_points());
+            sweep.run(
+                connections,
+                timetable,
+                &mut CarrySoil { mesh, taken: &mut soil.taken, width, dt },
+            );
         }
     }
 

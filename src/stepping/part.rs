@@ -11,7 +11,7 @@ use crate::dg::Solution;
 use crate::dg::bed::Relief;
 use crate::domain::partition::Load;
 use crate::domain::{Frame, MeshElement, MovingMesh, Slot, Stretch, Subdomain, partition};
-use crate::element::Shape;
+
 use crate::mesh::Mesh;
 use crate::motion::Mover;
 use crate::parallel::{Comm, Halo};
@@ -52,8 +52,8 @@ pub struct Column {
 impl Column {
     /// In the order of a saved row. Checkpoints hold these names: add to them, but never change
     /// what one means.
-    pub fn all(shape: Shape) -> Vec<Self> {
-        let modes = shape.modes();
+    pub fn all(problem: &Problem) -> Vec<Self> {
+        let modes = problem.shape.modes();
         let columns = [
             ("h", modes),
             ("hu", modes),
@@ -65,15 +65,20 @@ impl Column {
             ("summit", 1),
             ("roughness", 1),
             ("pool", POOL_ROWS),
+            ("infiltrated", problem.physics.infiltration.is_some().into()),
             ("displacement", AT_CORNERS),
             ("velocity", AT_CORNERS),
             ("home", AT_CORNERS),
         ];
-        columns.map(|(name, width)| Self { name, width }).into()
+        columns
+            .into_iter()
+            .filter(|column| column.1 > 0)
+            .map(|(name, width)| Self { name, width })
+            .collect()
     }
 
-    pub fn row_width(shape: Shape) -> usize {
-        Self::all(shape).iter().map(|column| column.width).sum()
+    pub fn row_width(problem: &Problem) -> usize {
+        Self::all(problem).iter().map(|column| column.width).sum()
     }
 }
 
@@ -103,7 +108,7 @@ impl<'a> Part<'a> {
         let mut mesh = MovingMesh::new(subdomain, whole.origin, instructions);
         mesh.stretch = problem.sphere.map(|sphere| Stretch::new(&sphere, whole.origin));
         Ok(Self {
-            water: Operator::new(comm, problem, &mesh, whole.size)?,
+            water: Operator::new(comm, problem, &mut mesh, whole.size)?,
             comm,
             problem,
             elements: whole.elements,
@@ -137,7 +142,8 @@ impl<'a> Part<'a> {
             .iter()
             .chain(bed.modes(block))
             .chain([&bed.carried[block], summit, roughness])
-            .chain(&pools);
+            .chain(&pools)
+            .chain(self.water.forcing.soil.as_ref().map(|soil| &soil.taken[block]));
         row.extend(rows.map(|row| row.0[element % BLOCK] + 0.0));
         for table in [&self.mesh.displacement, &self.mesh.velocity, &self.mesh.home] {
             row.extend(
@@ -151,7 +157,7 @@ impl<'a> Part<'a> {
     /// Takes back what [`Self::push_row`] gave for every own element at `time`. Collective.
     pub fn set_rows(&mut self, saved: &[f64], time: f64) -> Result<()> {
         let Self { comm, problem, mesh, water, .. } = self;
-        let (width, elements) = (Column::row_width(problem.shape), mesh.subdomain.own_elements());
+        let (width, elements) = (Column::row_width(problem), mesh.subdomain.own_elements());
         let mut rows = vec![Row::ZERO; width - 3 * AT_CORNERS];
         for element in 0..elements.next_multiple_of(BLOCK) {
             let (numbers, corners) =
@@ -168,7 +174,10 @@ impl<'a> Part<'a> {
                 if let Some(subgrid) = &mut water.subgrid
                     && !state.thin(block).is_zero()
                 {
-                    subgrid.set_pools(block, bytemuck::cast_slice(&rest[3..])[0]);
+                    subgrid.set_pools(block, bytemuck::cast_slice(&rest[3..][..POOL_ROWS])[0]);
+                }
+                if let Some(soil) = &mut water.forcing.soil {
+                    soil.taken[block] = rest[3 + POOL_ROWS];
                 }
             }
             let vectors = corners.as_chunks().0;
@@ -201,7 +210,7 @@ impl<'a> Part<'a> {
         self.mover = matches!(problem.motion, Motion::Adaptive(_))
             .then(|| Mover::new(comm, mesh, *elements));
         if let Some(volumes) = &mut water.volumes {
-            volumes.reshape(problem, mesh, &water.connections);
+            volumes.reshape(problem, mesh, &water.connections, &water.lines);
         }
     }
 
@@ -229,11 +238,13 @@ impl<'a> Part<'a> {
             (comm.all_to_all(elements), comm.all_to_all(numbers));
         let mut order: Vec<usize> = (0..elements.len()).collect();
         order.sort_unstable_by_key(|&index| elements[index].place);
-        let width = Column::row_width(self.problem.shape);
+        let width = Column::row_width(self.problem);
         let rows: Vec<f64> =
             order.iter().flat_map(|&index| &numbers[index * width..][..width]).copied().collect();
         drop(numbers);
+        let flows = std::mem::take(&mut self.water.flows);
         *self = Self::new(comm, self.problem, whole, order.iter().map(|&i| elements[i]).collect())?;
+        self.water.flows = flows;
         self.set_rows(&rows, time)
     }
 }

@@ -3,17 +3,19 @@
 
 use super::paces::Paces;
 use super::tally::Tally;
-use crate::dg::records::{FaceTerm, Trace};
+use crate::dg::records::{self, FaceTerm, Trace};
 use crate::dg::state::H;
-use crate::dg::{self, Boundaries, FluxSettings, Interior, Solution, Stage, Traces, VolumeTerms};
+use crate::dg::{
+    self, Boundaries, FluxSettings, Interior, Overtopping, Solution, Stage, Traces, VolumeTerms,
+};
 use crate::domain::{BlockAt, MovingMesh};
-use crate::element::Engine;
-use crate::forcing::Forcing;
+use crate::element::{Engine, Rule};
+use crate::forcing::{Account, Forcing, Lines};
 use crate::limiters::{Limiters, tvb};
 use crate::problem::{Flux, Limiter, Scheme};
-use crate::simd::Row;
+use crate::simd::{BLOCK, Row};
 use crate::subgrid::{self, Subgrid};
-use crate::sweep::{BoundaryFace, FacePack, Pass, Records};
+use crate::sweep::{BoundaryFace, Entry, FacePack, Pass, Record, Records};
 
 pub struct RightHandSide<'a, 'b> {
     pub mesh: &'b MovingMesh,
@@ -29,6 +31,9 @@ pub struct RightHandSide<'a, 'b> {
     /// With shorelines.
     pub subgrid: Option<&'b mut Subgrid<'a>>,
     pub forcing: &'b mut Forcing<'a>,
+    pub lines: &'b Lines<'a>,
+    /// The first record that is an own element's.
+    pub first_own: Record,
     pub limiters: &'b Limiters<'a>,
     pub paces: &'b mut Paces<'a>,
     pub tally: &'b mut Tally,
@@ -55,6 +60,23 @@ impl<'b> RightHandSide<'_, 'b> {
         if let Some(subgrid) = &self.subgrid {
             subgrid.write_traces(at, self.solution, stage.euler_step, subgrid::INSTANT, records);
         }
+        self.mark_weirs(block, records);
+    }
+
+    /// Tells the faces which of a block's sides have weirs.
+    #[inline]
+    pub fn mark_weirs(&self, block: usize, records: &mut [Row]) {
+        if !self.lines.has_weirs {
+            return;
+        }
+        let row = |side: usize| {
+            side * records::width(self.engine.shape.side_points()) + Trace::Weir.row()
+        };
+        (0..3).for_each(|side| records[row(side)] = Row::ZERO);
+        for index in self.lines.weirs_of(block) {
+            let side = self.lines.weirs[index].side;
+            records[row(side.corner())].0[side.lane()] = (index + 1) as f64;
+        }
     }
 
     /// 2. The outer state that a boundary condition gives.
@@ -63,16 +85,35 @@ impl<'b> RightHandSide<'_, 'b> {
         self.tally.accept(self.boundaries.write_outer(at, face, records));
     }
 
-    /// 3. The numerical flux `H*`.
+    /// 3. The numerical flux `H*`, or a weir's.
     pub fn face_terms(&mut self, faces: &FacePack, records: Records) {
         let northings = || Row(faces.left.map(|record| records.get(record, Trace::Northing)));
         let on_sphere = self.mesh.stretch.map(|stretch| (stretch, northings()));
+        let weir = |lane: usize| {
+            let own = [faces.left[lane], faces.right[lane]]
+                .into_iter()
+                .find(|side| side.0 >= self.first_own.0)?;
+            Some(self.lines.weirs[(records.get(own, Trace::Weir) as usize).checked_sub(1)?].weir)
+        };
+        let weirs: Vec<_> = (0..if self.lines.has_weirs { BLOCK } else { 0 })
+            .filter_map(|lane| Some((lane, weir(lane)?)))
+            .collect();
         if self.subgrid.is_some() {
             let least_speed =
                 if self.flux.flux == Flux::Hllc { 0.0 } else { self.flux.global_speed };
             subgrid::join_sides(self.engine, self.flux.gravity, least_speed, faces, records);
         }
+        let overtop = |(lane, weir): (usize, _)| {
+            let (sides, along) = (
+                [faces.left[lane], faces.right[lane]],
+                Rule::along_side(2, self.engine.shape.degree),
+            );
+            let on_sphere = on_sphere.map(|(stretch, northings)| (stretch, northings.0[lane]));
+            Overtopping::new(weir, sides, records, &along, on_sphere, self.flux.gravity)
+        };
+        let overtoppings: Vec<_> = weirs.into_iter().map(overtop).collect();
         dg::face_fluxes(self.engine, &self.flux, faces, records, on_sphere.as_ref());
+        overtoppings.iter().for_each(|face| face.apply(records));
     }
 
     /// 4. The water that an open boundary lets in.
@@ -80,7 +121,8 @@ impl<'b> RightHandSide<'_, 'b> {
         records.set(face.inner, FaceTerm::Connection, -1.0);
         if self.boundaries.is_open(face) {
             let at = self.during(face.side.block(), stage);
-            self.tally.inflow.add(stage.step_weight * self.boundaries.inflow(at, face, records));
+            let inflow = stage.step_weight * self.boundaries.inflow(at, face, records);
+            self.tally.gain(Account::Boundary(face.boundary), inflow);
         }
     }
 
@@ -90,11 +132,22 @@ impl<'b> RightHandSide<'_, 'b> {
             self.solution.save(block);
             self.subgrid.iter_mut().for_each(|subgrid| subgrid.save(block));
         }
+        for metered in self.lines.metered(block) {
+            let (along, side) = (Rule::along_side(2, self.engine.shape.degree), metered.side);
+            let record = &fluxes[side.corner() * records::width(along.count)..];
+            let flux = |point: usize| {
+                along.weights[point]
+                    * record[FaceTerm::Flux { point, field: H }.row()].0[side.lane()]
+            };
+            let volume = stage.step_weight * (0..along.count).map(flux).sum::<f64>();
+            self.tally.accounts.book(Account::Meter(metered.meter), metered.sense * volume);
+        }
         let (at, interior) = (self.during(block, stage), &*self.interior);
         let Solution { state, old, work: result, .. } = &mut *self.solution;
         let state = state.block(block);
         let old = if stage.old_weight > 0.0 { old.block(block) } else { state };
-        let sources = self.forcing.source_terms(at, state, interior, stage.euler_step);
+        let sources =
+            self.forcing.source_terms(at, state, interior, stage, &mut self.tally.accounts);
         let sources = self.tally.accept(sources).flatten();
         if let Some(rates) = sources.filter(|rates| !rates[H].is_zero()) {
             let rates = &rates[H].0[..self.mesh.subdomain.filled(block)];

@@ -3,11 +3,13 @@
 //! Methods are collective unless they only read this rank's own elements, and an error comes
 //! on every rank alike.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::balance::Balance;
+use super::books::Books;
 use super::bottleneck::{self, Bottleneck};
 use super::part::{Column, Part, Whole};
 use super::progress::{Named, Progress, Totals};
@@ -25,6 +27,7 @@ pub struct Solver<'a> {
     pub(super) whole: Whole,
     pub(super) part: Part<'a>,
     pub(super) progress: Progress,
+    pub(super) books: Books,
     pub(super) motion: MotionLog,
     pub(super) balance: Balance,
     pub(super) partitions: u64,
@@ -71,6 +74,7 @@ impl<'a> Solver<'a> {
             whole,
             part,
             progress: Progress::new(),
+            books: Books::new(problem),
             motion: MotionLog::default(),
             balance: Balance::new(),
             partitions: 1,
@@ -88,7 +92,9 @@ impl<'a> Solver<'a> {
             Error::input("the checkpoint's record of the time loop is damaged")
                 .mend("run the case again with --force")
         })?;
-        self.part.set_rows(&saved.rows, self.progress.time)
+        self.books.restore(&mut self.part.water, &saved.progress);
+        self.part.set_rows(&saved.rows, self.progress.time)?;
+        start::check_lines(&self.part)
     }
 
     /// Follows [`Self::restore`] if the case has changed since, or an older release saved it.
@@ -102,11 +108,11 @@ impl<'a> Solver<'a> {
     }
 
     pub fn columns(&self) -> Vec<Column> {
-        Column::all(self.part.problem.shape)
+        Column::all(self.part.problem)
     }
 
     pub fn saved_width(&self) -> usize {
-        Column::row_width(self.part.problem.shape)
+        Column::row_width(self.part.problem)
     }
 
     /// Appends an own element's part of [`Saved::rows`].
@@ -115,7 +121,19 @@ impl<'a> Solver<'a> {
     }
 
     pub fn saved_progress(&self) -> Named {
-        Progress { totals: self.totals(), ..self.progress }.to_named()
+        let mut named = Progress { totals: self.totals(), ..self.progress }.to_named();
+        named.append(&mut self.books.to_named(&self.part.water));
+        named
+    }
+
+    /// The volume that each source and sink has brought.
+    pub fn budget(&self) -> BTreeMap<String, f64> {
+        self.books.budget(&self.part.water)
+    }
+
+    /// The mean discharge in the last step through each structure, and then across each section.
+    pub fn flows(&self) -> &[f64] {
+        &self.part.water.flows
     }
 
     pub(super) fn totals(&self) -> Totals {

@@ -35,6 +35,18 @@ pub fn first_state(part: &mut Part, progress: &mut Progress) -> Result<f64> {
     Ok(displacement)
 }
 
+/// Refuses a weir, a section or a breakline that is new to a mesh which has moved since it was given.
+pub fn check_lines(Part { comm, mesh, water, problem, .. }: &Part) -> Result<()> {
+    let has_moved = water.lines.pinned.iter().any(|&node| mesh.displacement[node] != [0.0; 2]);
+    if matches!(problem.motion, Motion::Prescribed(_)) || comm.max([has_moved.into()]) == [0.0] {
+        return Ok(());
+    }
+    Err(Error::input(
+        "a weir, a section or a breakline has been added where the checkpoint's mesh has moved",
+    )
+    .mend("keep their lines as they were, or run from the start with --force"))
+}
+
 fn first_step(part: &Part, progress: &Progress) -> f64 {
     StableStep::new(part.problem, &progress.limits, progress.least_height).at_rest
 }

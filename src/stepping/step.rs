@@ -3,6 +3,7 @@
 
 use super::attempt::{Attempt, TOO_LONG, Verdict};
 use super::cfl::{self, StableStep};
+use super::part::Part;
 use super::step_limits::StepLimits;
 use super::{Solver, Witness, failure, meeting, mesh_velocity, uplift};
 use crate::Result;
@@ -133,6 +134,11 @@ impl Solver<'_> {
     fn upkeep(&mut self, dt: f64, is_snapshot: bool) -> Result<()> {
         if !matches!(self.part.problem.motion, Motion::Fixed) {
             let displacement = self.timed_as_motion(|part, progress| {
+                let moves =
+                    || part.comm.max([part.mesh.travel(dt) - part.mesh.travel(0.0)])[0] > 0.0;
+                if part.water.forcing.soil.is_some() && moves() {
+                    part.water.carry_soil(&part.mesh, dt);
+                }
                 let displacement = part.mesh.advance(dt);
                 part.water.follow(&part.mesh);
                 if is_snapshot || progress.plan.carried_steps >= RESTORE_AFTER {
@@ -144,13 +150,15 @@ impl Solver<'_> {
             });
             self.motion.displacement = self.motion.displacement.max(displacement);
         }
-        if self.part.water.lift_bed(&self.part.mesh, self.progress.time)? {
+        let Part { water, mesh, .. } = &mut self.part;
+        if self.books.close_step(water, mesh, dt)? | water.lift_bed(mesh, self.progress.time)? {
             self.progress.set_limits(self.part.step_limits(None));
         }
         if self.steps().is_multiple_of(BALANCE_EVERY)
             && self.balance.is_due(&self.part, self.whole.elements, BALANCE_EVERY)
         {
             self.progress.totals = self.totals();
+            self.books.collect(&self.part.water);
             self.part.repartition(
                 &self.whole,
                 &self.balance.loads(&self.part),

@@ -2,8 +2,10 @@
 
 use crate::Error;
 use crate::domain::MovingMesh;
+use crate::forcing::{Account, Accounts};
 use crate::limiters::Findings;
 use crate::parallel::ExactSum;
+use crate::problem::Problem;
 use crate::simd::{BLOCK, Row};
 
 /// Totals since this rank got its subdomain. A step that is taken again rolls them back.
@@ -11,6 +13,8 @@ use crate::simd::{BLOCK, Row};
 pub struct Tally {
     /// The volume that boundaries, rain and inflows have brought.
     pub inflow: ExactSum,
+    /// That by its sources, and what has passed the meters.
+    pub accounts: Accounts,
     pub least_depth: Row,
     pub velocity_resets: u64,
     pub element_updates: u64,
@@ -29,16 +33,23 @@ pub struct Broken {
 }
 
 impl Tally {
-    pub fn new() -> Self {
+    pub fn new(problem: &Problem) -> Self {
         let least_depth = Row([f64::INFINITY; _]);
         Self {
             inflow: ExactSum::default(),
+            accounts: Accounts::new(problem),
             least_depth,
             velocity_resets: 0,
             element_updates: 0,
             broken: None,
             refusal: None,
         }
+    }
+
+    #[inline]
+    pub fn gain(&mut self, account: Account, volume: f64) {
+        self.inflow.add(volume);
+        self.accounts.book(account, volume);
     }
 
     /// Notes what the positivity limiter found in a block with these mean depths, after a `step`.

@@ -12,6 +12,8 @@ pub const SOLUTION: &str = "solution.h5";
 pub const XDMF: &str = "solution.xdmf";
 pub const CHECKPOINT: &str = "checkpoint.h5";
 pub const GAUGES: &str = "gauges.csv";
+pub const SECTIONS: &str = "sections.csv";
+pub const STRUCTURES: &str = "structures.csv";
 /// Of each gauge, after the time.
 pub const GAUGE_COLUMNS: [&str; 4] = ["eta", "h", "hu", "hv"];
 pub const CASE: &str = "case.toml";

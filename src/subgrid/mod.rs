@@ -177,6 +177,13 @@ impl<'a> Subgrid<'a> {
         (kept.is_tabulated >> lane & 1 == 1).then(|| kept.tables.floor.0[lane])
     }
 
+    /// A thin element's level, less its mean bed and its mean depth.
+    pub fn offset(&self, element: usize) -> f64 {
+        self.blocks[element / BLOCK]
+            .as_ref()
+            .map_or(0.0, |kept| kept.pools.offset.0[element % BLOCK])
+    }
+
     /// Makes the tables that are missing in the lanes where `wanted` is positive.
     #[inline]
     pub fn tabulate(&mut self, mesh: &MovingMesh, block: usize, wanted: &Row) -> Result<()> {

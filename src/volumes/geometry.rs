@@ -5,6 +5,7 @@ use bytemuck::Zeroable;
 use super::records::{self, Records};
 use crate::domain::{Frame, Link, MovingMesh, Slot};
 use crate::element::{Element, Simplex};
+use crate::forcing::Lines;
 use crate::problem::{Condition, Problem};
 use crate::simd::{BLOCK, Lanes, Real, Row, Short, Vec2};
 use crate::subgrid::mode_axes;
@@ -35,13 +36,15 @@ pub struct Geometry {
     pub beyond: [Short; 3],
 }
 
-/// Of every own block.
+/// Of every own block. A weir's side is open to the kernels, so it also gives the records beyond each.
 pub fn find(
     problem: &Problem,
     mesh: &MovingMesh,
     connections: &Connections,
     records: &Records,
-) -> Vec<Geometry> {
+    lines: &Lines,
+) -> (Vec<Geometry>, Vec<[usize; 2]>) {
+    let mut across_weirs = vec![[0; 2]; lines.weirs.len()];
     let subdomain = &mesh.subdomain;
     let (dimension, nothing) = (subdomain.dimension, records.lone(connections.filler[0]));
     let remote: std::collections::HashMap<_, _> =
@@ -82,7 +85,7 @@ pub fn find(
                 };
                 lanes.put_vec2(&mut geometry.normals[side], normal * normal.length().recip());
                 lanes.put(&mut geometry.lengths[side], normal.length());
-                let (starts, kind) = match subdomain.links[element][side] {
+                let (mut starts, mut kind) = match subdomain.links[element][side] {
                     Link::Own(other) => {
                         (records.own(other.block(), other.corner(), other.lane()), NEIGHBOUR)
                     }
@@ -92,10 +95,16 @@ pub fn find(
                     Link::Boundary(index) => match problem.boundaries[usize::from(index)].condition
                     {
                         Condition::Wall => (records.own(block, side, lane), WALL),
-                        Condition::Transmissive => (nothing, OUTLET),
+                        Condition::Transmissive | Condition::Normal(_) => (nothing, OUTLET),
                         _ => (nothing, HELD),
                     },
                 };
+                if let Some(weir) = lines
+                    .weirs_of(block)
+                    .find(|&weir| lines.weirs[weir].side == Slot::new(element, side))
+                {
+                    (across_weirs[weir], starts, kind) = (starts, nothing, HELD);
+                }
                 records.link(&mut geometry.sides[side], lane, starts[0]);
                 records.link(&mut geometry.elements[side], lane, starts[1]);
                 geometry.beyond[side].0[lane] = kind;
@@ -103,7 +112,7 @@ pub fn find(
         }
         geometry
     };
-    (0..subdomain.own_blocks()).map(of_block).collect()
+    ((0..subdomain.own_blocks()).map(of_block).collect(), across_weirs)
 }
 
 /// The linear modes at a corner.

@@ -41,6 +41,11 @@ impl Ledger {
         self.marks[block] != 0
     }
 
+    /// What has left by a side of an own block.
+    pub fn volume(&self, block: usize, side: usize) -> f64 {
+        self.entries[block * SIDES + side][0]
+    }
+
     /// Clears an own block's entries, and adds them up for each element.
     #[inline]
     pub fn take(&mut self, block: usize, sums: &mut [Row; 3]) {

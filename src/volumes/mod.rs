@@ -15,13 +15,15 @@ mod sides;
 mod slopes;
 mod surroundings;
 mod update;
+mod weirs;
 
 use bytemuck::Zeroable;
 
 use crate::dg::Solution;
+use crate::dg::state::{H, State};
 use crate::domain::MovingMesh;
 use crate::element::{ElementKernel, Engine};
-use crate::forcing::Drivers;
+use crate::forcing::{Drivers, Held, Lines, MeteredSide};
 use crate::limiters::Findings;
 use crate::parallel::{Comm, Halo};
 use crate::problem::{Limiter, Problem};
@@ -47,6 +49,8 @@ pub struct Volumes<'a> {
     cfl: f64,
     records: Records,
     geometry: Vec<Geometry>,
+    /// For each own side with a weir, where the records of the side and the element beyond it start.
+    across_weirs: Vec<[usize; 2]>,
     plans: Vec<Plan>,
     /// For each block, whether its sides' records are of its water as it is.
     is_predicted: Vec<bool>,
@@ -97,8 +101,10 @@ impl<'a> Volumes<'a> {
         engine: Engine,
         mesh: &MovingMesh,
         connections: &Connections,
+        lines: &Lines,
     ) -> Self {
         let (records, blocks) = (Records::new(connections), mesh.subdomain.own_blocks());
+        let (geometry, across_weirs) = geometry::find(problem, mesh, connections, &records, lines);
         Self {
             engine,
             gravity: problem.physics.gravity,
@@ -108,7 +114,8 @@ impl<'a> Volumes<'a> {
                 Limiter::Strict | Limiter::Tvb(_) => 1e-12,
             },
             cfl: problem.scheme.cfl,
-            geometry: geometry::find(problem, mesh, connections, &records),
+            geometry,
+            across_weirs,
             records,
             plans: vec![Plan::zeroed(); blocks],
             is_predicted: vec![false; blocks],
@@ -120,8 +127,15 @@ impl<'a> Volumes<'a> {
     }
 
     /// Takes up a mesh that has been moved, before any water is shown.
-    pub fn reshape(&mut self, problem: &Problem, mesh: &MovingMesh, connections: &Connections) {
-        self.geometry = geometry::find(problem, mesh, connections, &self.records);
+    pub fn reshape(
+        &mut self,
+        problem: &Problem,
+        mesh: &MovingMesh,
+        connections: &Connections,
+        lines: &Lines,
+    ) {
+        (self.geometry, self.across_weirs) =
+            geometry::find(problem, mesh, connections, &self.records, lines);
     }
 
     /// Makes finite volumes of a block's linear polynomials.
@@ -203,16 +217,17 @@ impl<'a> Volumes<'a> {
     }
 
     /// Finds what a block has lost to its neighbours in the step that ends `now`, and books their
-    /// part with those whose steps go on. Returns whether any water has crossed.
+    /// part with those whose steps go on. Tells the `meter` what has left by each metered
+    /// side. Returns whether any water has crossed.
     #[inline]
     pub fn pass_sides(
         &mut self,
-        connections: &Connections,
-        timetable: &Timetable,
+        (connections, timetable): (&Connections, &Timetable),
+        (lines, meter): (&Lines, &mut dyn FnMut(&MeteredSide, f64)),
         block: usize,
         now: f64,
     ) -> bool {
-        let Self { records, losses, ledger, .. } = self;
+        let Self { records, losses, .. } = self;
         Fluxes {
             records,
             block,
@@ -222,6 +237,17 @@ impl<'a> Volumes<'a> {
             losses,
         }
         .dispatch_linear(self.engine);
+        for index in lines.weirs_of(block) {
+            self.pass_weir(&lines.weirs[index], self.across_weirs[index], now);
+        }
+        let Self { losses, ledger, .. } = self;
+        for metered in lines.metered(block) {
+            let (side, lane) = (metered.side.corner(), metered.side.lane());
+            meter(
+                metered,
+                f64::from(losses.volumes[side].0[lane]) + ledger.volume(block, side * BLOCK + lane),
+            );
+        }
         for group in connections
             .groups(block)
             .1
@@ -238,6 +264,23 @@ impl<'a> Volumes<'a> {
         let has_crossed = ledger.is_owed(block) || losses.volumes != [Short::default(); 3];
         ledger.take(block, &mut self.owed);
         has_crossed
+    }
+
+    /// What the sides have left of a block's water, in the step that is ending.
+    #[inline]
+    pub fn held(&self, state: &State, [block, filled]: [usize; 2]) -> Held {
+        let per_area = self.geometry[block].inverse_area.0;
+        let depth = |lane: usize| {
+            let lost = self.losses.volumes.iter().map(|side| f64::from(side.0[lane])).sum::<f64>()
+                + self.owed[0].0[lane.min(filled - 1)];
+            // The margin is for round-off in an element that they have all but emptied.
+            state.means(block, H).0[lane] * (1.0 - 1e-12) - lost * per_area[lane]
+        };
+        Held {
+            depths: Row(std::array::from_fn(depth)),
+            areas: Row(per_area.map(f64::recip)),
+            wet_shares: *state.thin(block),
+        }
     }
 
     /// Ends a block's step, in which its first `filled` elements have `gained` these volumes from

@@ -2,7 +2,7 @@
 
 use super::Volumes;
 use super::fluxes::{Trace, entries, outflows};
-use super::records::{OWN, element};
+use super::records::{OWN, element, side};
 use crate::Result;
 use crate::dg::records::{self, FaceTerm};
 use crate::dg::state::{H, HU, HV};
@@ -27,7 +27,10 @@ impl Volumes<'_> {
             lanes.get(&self.geometry[block].lengths[index]) * share.max(LEAST_SHARE),
             lanes.get(&records[OWN][element::FIRST_LEVEL]) + rest,
         );
-        Section { widths: [width; 2], bed: level - depth, depth }
+        let normal = lanes.get_vec2(&self.geometry[block].normals[index]);
+        let velocity = normal.dot(lanes.get_vec2(&records[index][side::VELOCITY..])) * share
+            / share.max(LEAST_SHARE);
+        Section { widths: [width; 2], bed: level - depth, depth, velocity }
     }
 
     /// Books what leaves through an open side in the step about `at`, and returns the volume.

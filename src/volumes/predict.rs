@@ -223,6 +223,8 @@ impl Predict<'_> {
         if let Some(drivers) = self.drivers.filter(|drivers| drivers.has_sources()) {
             let acting = drivers.at_point(lanes, 0);
             (sources.rain, sources.coriolis) = (acting.rain, acting.coriolis);
+            let gain = lanes.load(&drivers.inflow) - lanes.load(&drivers.outflow);
+            sources.rise = gain * lanes.load(&self.geometry.inverse_area);
             if drivers.has_wind() {
                 sources.wind = drivers.wind_stress(acting.wind, depth) * inverse_depth(depth);
             }
@@ -230,7 +232,7 @@ impl Predict<'_> {
                 let terms = drivers.ocean_terms(lanes, 0);
                 sources.coriolis = velocity.x.multiply_add(terms.curvature, sources.coriolis);
                 (sources.push, sources.linear_drag) = (terms.push, terms.linear_drag);
-                sources.rise = depth * terms.convergence(velocity);
+                sources.rise = depth.multiply_add(terms.convergence(velocity), sources.rise);
             }
         }
         sources

@@ -146,7 +146,7 @@ pub struct Update<'a> {
     pub losses: &'a Losses,
     /// The volume and the momentum that others have booked for it.
     pub owed: &'a [Row; 3],
-    /// The volume that rain and inflows bring.
+    /// The volume that it gains other than through its sides.
     pub gained: &'a Row,
     pub duration: f64,
     pub findings: Findings,
@@ -170,6 +170,10 @@ impl ElementKernel for Update<'_> {
         let discharge = lanes.get_vec2(&plan.force).multiply_add(dt, discharge);
         let discharge = (lanes.load_vec2(&self.owed[1..]) + lanes.get_vec2(&self.losses.momentum))
             .multiply_add(per_area, discharge);
+        // Water that is taken out takes its momentum along.
+        let before = lanes.get_vec2(&water.records[OWN][element::VELOCITY..]);
+        let discharge =
+            before.multiply_add(lanes.load(self.gained).capped(0.0) * -per_area, discharge);
         let is_sound = lanes.zero.at_most(depth)
             & (depth + discharge.dot(discharge)).below(lanes.splat(1e100));
         if !is_sound.all() {
@@ -178,7 +182,6 @@ impl ElementKernel for Update<'_> {
         water.settle::<V, E>(lanes, depth, lanes.get(&plan.film), lanes.get_vec2(&plan.tilt));
 
         // What is left of an element that has all but drained must not take all that step's push.
-        let before = lanes.get_vec2(&water.records[OWN][element::VELOCITY..]);
         let velocity =
             (discharge - before * depth).multiply_add(inverse_depth(depth.max(old * 0.5)), before);
         let (speed, limit) = (velocity.length(), lanes.get(&plan.speed_limit));

@@ -22,6 +22,7 @@ mod rough_ground;
 mod sampling;
 mod sphere;
 mod stored;
+mod structures;
 mod support;
 mod tutorial;
 mod versions;

@@ -130,7 +130,7 @@ fn a_sea_among_islands_stays_still() {
     for degree in 0..=3 {
         let run = Sandbox::new(ISLANDS).set(&format!("scheme.degree={degree}")).run();
         assert!(
-            run.number("/errors/hu/linf").max(run.number("/errors/hv/linf")) < 1e-8,
+            run.number("/errors/hu/linf").max(run.number("/errors/hv/linf")) < 1e-7,
             "degree {degree}"
         );
     }

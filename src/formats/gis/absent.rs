@@ -37,6 +37,10 @@ pub fn read_polygons(_: &Path, _: Option<&str>) -> Result<(Vec<Polygon>, Declare
     absent("reading this format")
 }
 
+pub fn read_lines(_: &Path, _: Option<&str>) -> Result<(Vec<Vec<[f64; 2]>>, Declared)> {
+    absent("reading this format")
+}
+
 pub fn read_points(_: &Path, _: Option<&str>) -> Result<(Vec<NamedPoint>, Declared)> {
     absent("reading this format")
 }

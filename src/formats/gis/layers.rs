@@ -1,4 +1,4 @@
-//! Polygons and points from a layer of a GIS file.
+//! Polygons, lines and points from a layer of a GIS file.
 
 use std::path::Path;
 
@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::{MemoryFile, Scope, open, systems, unreadable};
 use crate::error::{Error, Result};
 use crate::formats::crs::{Axes, Declared};
-use crate::formats::features::{NAMES, NamedPoint, Polygon, ring};
+use crate::formats::features::{NAMES, NamedPoint, Polygon, line, ring};
 use crate::formats::text::{self, quote};
 use crate::formats::{read_beside, sniff};
 
@@ -34,6 +34,22 @@ pub fn read_polygons(path: &Path, layer: Option<&str>) -> Result<(Vec<Polygon>, 
         Some(rings.into_iter().map(ring).collect::<Result<_>>().map(|rings| Polygon { rings }))
     };
     read(path, layer, "polygon", &shape, &|polygon| polygon.rings.concat())
+}
+
+/// A polygon gives the lines of its rings.
+pub fn read_lines(path: &Path, layer: Option<&str>) -> Result<(Vec<Vec<[f64; 2]>>, Declared)> {
+    let shape = |geometry: &Geometry, _: &Feature| {
+        let lines: Vec<_> = match geometry_type_flatten(geometry.geometry_type()) {
+            Type::wkbPolygon => (0..geometry.geometry_count())
+                .map(|index| points_of(&geometry.get_geometry(index)))
+                .collect(),
+            Type::wkbLineString => vec![points_of(geometry)],
+            _ => return None,
+        };
+        Some(lines.into_iter().map(line).collect::<Result<Vec<_>>>())
+    };
+    let (lines, declared) = read(path, layer, "line", &shape, &|lines| lines.concat())?;
+    Ok((lines.concat(), declared))
 }
 
 pub fn read_points(path: &Path, layer: Option<&str>) -> Result<(Vec<NamedPoint>, Declared)> {

@@ -15,7 +15,7 @@ use gdal::{Dataset, DatasetOptions, GdalOpenFlags, config};
 
 use crate::error::{Error, Result};
 use crate::formats::text;
-pub use layers::{read_points, read_polygons};
+pub use layers::{read_lines, read_points, read_polygons};
 pub use netcdf::open_stack;
 pub use rasters::{geotiff, open_raster};
 pub use systems::{Transform, declared_by, prj};

@@ -1,0 +1,123 @@
+//! The chain of sides that stands for a line.
+//!
+//! A side belongs to it if the line passes between the centres of the side's two elements. So a line
+//! along sides gets just those, any other gets the nearest, and no way round a vertex is left open.
+
+use rstar::primitives::{GeomWithData, Line};
+use rstar::{AABB, RTree};
+
+use super::{Link, Slot, Subdomain};
+use crate::mesh::Freedom;
+use crate::mesh::geometry::{
+    Bounds, Point, between, centroid, dot, length, minus, plus, scaled, turn,
+};
+use crate::parallel::{Comm, Halo};
+use crate::simd::BLOCK;
+
+/// A side of an own element, in a chain.
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing {
+    pub side: Slot,
+    /// Which of the lines.
+    pub line: usize,
+    /// Whether the element lies to the line's left.
+    pub is_left: bool,
+    /// The length of line that a metre of the side stands for, and the point of it that is nearest.
+    pub alignment: f64,
+    pub nearest: Point,
+}
+
+/// 1 for a way that crosses a segment from its left to its right, and -1 for one that goes back.
+pub fn sense([from, to]: [Point; 2], [a, b]: [Point; 2]) -> i32 {
+    let passes = (turn(from, to, a) > 0.0) != (turn(from, to, b) > 0.0);
+    if passes { i32::from(turn(a, b, from) > 0.0) - i32::from(turn(a, b, to) > 0.0) } else { 0 }
+}
+
+/// By side. `lines` numbers its segments, which are in the user's metres. Collective.
+pub fn find(
+    comm: &Comm,
+    subdomain: &Subdomain,
+    origin: Point,
+    size: f64,
+    lines: &[(usize, [Point; 2])],
+) -> Vec<Crossing> {
+    // A line through a regular mesh's centres must pass them all on one side.
+    let nudge = minus(scaled([1.0, 0.618_034], 1e-7 * size), origin);
+    let segments = lines.iter().enumerate().map(|(index, (_, [a, b]))| {
+        GeomWithData::new(Line::new(plus(*a, nudge), plus(*b, nudge)), index)
+    });
+    let tree = RTree::bulk_load(segments.collect());
+    let view = |side: Slot| {
+        let corners = subdomain.given_corners(side.element());
+        let [a, b] = [corners[side.corner()], corners[(side.corner() + 1) % 3]];
+        [centroid(corners), scaled(plus(a, b), 0.5)]
+    };
+    let mut remote = std::collections::HashMap::new();
+    let mut halo = Halo::new(comm, &subdomain.side_routes);
+    halo.start(4, |side, numbers| numbers.copy_from_slice(view(Slot(side as u32)).as_flattened()));
+    halo.finish(|side, numbers| {
+        remote.insert(side as u32, [[numbers[0], numbers[1]], [numbers[2], numbers[3]]]);
+    });
+
+    let mut crossings = Vec::new();
+    for side in (0..subdomain.own_elements())
+        .flat_map(|element| (0..3).map(move |side| Slot::new(element, side)))
+    {
+        let [centre, middle] = view(side);
+        let [beyond, _] = match subdomain.links[side.element()][side.corner()] {
+            Link::Own(other) if view(other)[1] == middle => view(other),
+            Link::Remote { .. } if remote[&side.0][1] == middle => remote[&side.0],
+            // A line along the rim counts.
+            _ => [between(centre, middle, 1.001), middle],
+        };
+        let Bounds { low, high } = Bounds::around([centre, middle, beyond]);
+        let near = tree.locate_in_envelope_intersecting(AABB::from_corners(low, high));
+        let mut hits: Vec<_> = near
+            .map(|segment| {
+                let ends = [segment.geom().from, segment.geom().to];
+                (
+                    lines[segment.data].0,
+                    segment.data,
+                    sense([centre, middle], ends) - sense([beyond, middle], ends),
+                )
+            })
+            .filter(|hit| hit.2 != 0)
+            .collect();
+        hits.sort_unstable();
+        for hits in hits.chunk_by(|a, b| a.0 == b.0) {
+            let (total, (line, [a, b])) =
+                (hits.iter().map(|hit| hit.2).sum::<i32>(), lines[hits[0].1]);
+            let corners = subdomain.given_corners(side.element());
+            let (along, own) =
+                (minus(b, a), minus(corners[side.corner()], corners[(side.corner() + 1) % 3]));
+            let part = dot(minus(plus(origin, middle), a), along) / dot(along, along);
+            crossings.extend((total != 0).then(|| Crossing {
+                side,
+                line,
+                is_left: total > 0,
+                alignment: dot(along, own).abs() / (length(along) * length(own)),
+                nearest: between(a, b, part.clamp(0.0, 1.0)),
+            }));
+        }
+    }
+    crossings.sort_by_key(|crossing| (crossing.side.0, crossing.line));
+    crossings
+}
+
+/// Fixes the ends of these sides, on all ranks that have them. Returns those inner nodes. Collective.
+pub fn pin(comm: &Comm, subdomain: &mut Subdomain, crossings: &[Crossing]) -> Vec<usize> {
+    let mut pinned = vec![[0.0; 3]; subdomain.nodes_of.len() * BLOCK];
+    for Crossing { side, .. } in crossings {
+        pinned[side.element()][side.corner()] = 1.0;
+        pinned[side.element()][(side.corner() + 1) % 3] = 1.0;
+    }
+    Halo::new(comm, &subdomain.element_routes).exchange(&mut pinned);
+    let slots =
+        (0..pinned.len()).flat_map(|element| (0..3).map(move |corner| Slot::new(element, corner)));
+    let nodes = slots
+        .filter(|slot| pinned[slot.element()][slot.corner()] > 0.0)
+        .map(|slot| subdomain.node_at(slot));
+    let nodes: Vec<usize> = nodes.filter(|&node| node < subdomain.inner_nodes()).collect();
+    nodes.iter().for_each(|&node| subdomain.freedom[node] = Freedom::Fixed);
+    nodes
+}
