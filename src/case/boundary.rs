@@ -10,11 +10,11 @@ use super::places::Places;
 use super::reader::{Reader, Varies};
 use super::wording::suggestion;
 use crate::error::{Error, Result};
-use crate::field::Field;
-use crate::formats::{self, Tag, rating};
+use crate::field::{Field, Region, Source};
+use crate::formats::{self, Polygon, Tag, rating};
 use crate::mesh::geometry::{Point, show};
-use crate::mesh::{Draft, Mesh, Part, RimSide};
-use crate::problem::{Boundary, Condition};
+use crate::mesh::{Draft, Mesh, Part, RimSide, stretch_of_rim};
+use crate::problem::{Boundary, Condition, Line};
 use std::collections::BTreeMap;
 
 const DEFAULT: &str = "default";
@@ -30,31 +30,65 @@ pub struct Rim {
     named: usize,
     part_of_tag: Vec<usize>,
     picks: Vec<Pick>,
+    /// The ends of the lines that pick sides, and the rings of the polygons that do.
+    pub marks: Vec<Point>,
+    pub fences: Vec<Line>,
 }
 
-/// A part whose sides a formula picks.
+#[derive(Clone, Debug)]
+enum Test {
+    /// Not 0 at a side's middle.
+    Field(Field),
+    Along(Vec<Line>),
+}
+
+/// A part whose sides a formula, a polygon or a line picks.
 #[derive(Clone, Debug)]
 struct Pick {
     part: usize,
-    test: Field,
-    /// If the mesh has tags of the part's name, the formula picks among their sides only.
+    test: Test,
+    /// If the mesh has tags of the part's name, the test picks among their sides only.
     tags: Vec<u32>,
 }
 
 impl Pick {
-    fn may_take(&self, side: &RimSide) -> bool {
-        self.tags.is_empty() || side.tags.iter().any(|tag| self.tags.contains(tag))
+    /// Whether it takes each side of the rim.
+    fn sides_of(&self, draft: &Draft) -> Result<Vec<bool>> {
+        let mut along = vec![false; draft.rim().len()];
+        if let Test::Along(lines) = &self.test {
+            let sides: Vec<_> = draft.rim().iter().map(|side| draft.ends(side)).collect();
+            lines.iter().for_each(|line| stretch_of_rim::mark(&sides, line, &mut along));
+        }
+        let takes = |(side, is_along): (&RimSide, bool)| match &self.test {
+            _ if !self.tags.is_empty() && !side.tags.iter().any(|tag| self.tags.contains(tag)) => {
+                Ok(false)
+            }
+            Test::Field(field) => Ok(field.finite_at(draft.midpoint(side), 0.0)? != 0.0),
+            Test::Along(_) => Ok(is_along),
+        };
+        draft.rim().iter().zip(along).map(takes).collect()
     }
 }
 
 impl Rim {
     pub fn close(&self, draft: Draft, places: &Places) -> Result<Mesh> {
-        let part_of = |side| self.part_of(side, draft.midpoint(side), places);
-        let part_of_side = draft.rim().iter().map(part_of).collect::<Result<Vec<_>>>()?;
+        let picked =
+            self.picks.iter().map(|pick| pick.sides_of(&draft)).collect::<Result<Vec<_>>>()?;
+        let part_of = |(index, side): (usize, _)| {
+            let picks = self.picks.iter().zip(&picked).filter(|(_, sides)| sides[index]);
+            self.part_of(
+                side,
+                picks.map(|(pick, _)| pick.part).collect(),
+                draft.midpoint(side),
+                places,
+            )
+        };
+        let part_of_side =
+            draft.rim().iter().enumerate().map(part_of).collect::<Result<Vec<_>>>()?;
         if let Some(idle) = (0..self.named).find(|part| !part_of_side.contains(part)) {
-            return Err(places
-                .error(&self.key(idle), "has no side on the rim of the mesh")
-                .mend("remove it, or make it cover the middle of a side"));
+            return Err(places.error(&self.key(idle), "has no side on the rim of the mesh").mend(
+                "remove it, or make it cover the middle of a side; a `line` must run along the rim",
+            ));
         }
         let periodic = self.parts.iter().position(|part| part.boundary.is_none());
         draft
@@ -79,16 +113,14 @@ impl Rim {
         format!("boundary.{}", if part < self.named { &self.parts[part].name } else { DEFAULT })
     }
 
-    /// A formula wins over a named tag, and that over the default.
-    fn part_of(&self, side: &RimSide, middle: Point, places: &Places) -> Result<usize> {
-        let mut claims = Vec::new();
-        for Pick { part, test, .. } in self.picks.iter().filter(|pick| pick.may_take(side)) {
-            match test.at(middle, 0.0) {
-                0.0 => {}
-                value if value.is_finite() => claims.push(*part),
-                _ => return Err(test.not_finite(middle, 0.0)),
-            }
-        }
+    /// The `claims` of picks win over a named tag, and that over the default.
+    fn part_of(
+        &self,
+        side: &RimSide,
+        mut claims: Vec<usize>,
+        middle: Point,
+        places: &Places,
+    ) -> Result<usize> {
         if claims.is_empty() {
             claims.extend(side.tags.iter().map(|&tag| self.part_of_tag[tag as usize]));
         }
@@ -157,8 +189,7 @@ impl Reader {
             let condition = self.condition(&key, &entry, Extent::Rim(index..index + 1))?;
             let part = rim.add(name.clone(), condition, &mut boundaries);
             let tags = tags_named(name, &domain.tags);
-            if let Some(text) = &entry.r#where {
-                let test = self.formula(&format!("{key}.where"), text, Varies::InPlace)?;
+            if let Some(test) = self.test(&key, &entry, &mut rim)? {
                 rim.picks.push(Pick { part, test, tags });
             } else if tags.is_empty() {
                 return Err(unknown(name, &domain.tags).at(self.places.of(&key)));
@@ -190,13 +221,62 @@ impl Reader {
         Ok((boundaries, rim))
     }
 
+    /// How an entry picks its sides, if not by its name alone.
+    fn test(&mut self, key: &str, entry: &file::Boundary, rim: &mut Rim) -> Result<Option<Test>> {
+        Ok(Some(match (&entry.r#where, &entry.line, &entry.polygon) {
+            (None, None, None) => return Ok(None),
+            (Some(text), None, None) => {
+                Test::Field(self.formula(&format!("{key}.where"), text, Varies::InPlace)?)
+            }
+            (None, Some(line), None) => {
+                let lines = self.line(&format!("{key}.line"), line)?;
+                rim.marks.extend(lines.iter().flat_map(|line| [line[0], line[line.len() - 1]]));
+                Test::Along(lines)
+            }
+            (None, None, Some(polygon)) => {
+                let key = format!("{key}.polygon");
+                let polygons = match polygon {
+                    Either::Long(file::Layer { file, layer }) if self.dimension == 2 => {
+                        self.read_polygons(
+                            &key,
+                            &self.path(&format!("{key}.file"), file)?,
+                            layer.as_deref(),
+                        )?
+                        .0
+                    }
+                    points => {
+                        let ring = formats::ring(self.line(&key, points)?.concat())
+                            .map_err(|error| error.at(self.places.of(&key)))?;
+                        vec![Polygon { rings: vec![ring] }]
+                    }
+                };
+                rim.fences.extend(polygons.iter().flat_map(|polygon| polygon.rings.clone()));
+                Test::Field(self.labelled(&key, Source::Region(Region::new(&polygons))))
+            }
+            _ => {
+                return Err(self
+                    .places
+                    .error(key, "picks its sides in two ways")
+                    .mend("keep one of `where`, `line` and `polygon`"));
+            }
+        }))
+    }
+
     /// For the boundaries from the index `first` on.
     fn default_condition(&mut self, given: &Entries, first: usize) -> Result<Option<Condition>> {
         let entry = given.get(DEFAULT).map(in_full).unwrap_or_default();
-        if entry.r#where.is_some() {
+        let picks = [
+            ("where", entry.r#where.is_some()),
+            ("line", entry.line.is_some()),
+            ("polygon", entry.polygon.is_some()),
+        ];
+        if let Some((name, _)) = picks.iter().find(|pick| pick.1) {
             return Err(self
                 .places
-                .error("boundary.default.where", "has no meaning: the default takes what is left")
+                .error(
+                    &format!("boundary.default.{name}"),
+                    "has no meaning: the default takes what is left",
+                )
                 .mend("give this part a name of its own"));
         }
         self.condition("boundary.default", &entry, Extent::Rim(first..usize::MAX))

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::field::{Field, Source};
 use crate::formats::{self, Declared, MeshFile, Polygon, Tag};
 use crate::mesh::geometry::{Bounds, Point};
+use crate::mesh::outline::Sketch;
 use crate::mesh::{Draft, MAX_ELEMENTS, Triangles, generate, outline};
 use std::path::{Path, PathBuf};
 
@@ -27,6 +28,8 @@ pub struct Domain {
     pub tags: Vec<Tag>,
     /// Whether the mesh file pairs its sides.
     pub declares_periods: bool,
+    /// What an outline's mesh is to follow.
+    pub sketch: Sketch,
 }
 
 #[derive(Clone, Debug)]
@@ -83,7 +86,12 @@ impl Domain {
                         Outline::OfRaster(rim) => rim.polygons(&self.route, &size)?,
                     };
                     move_polygons(&mut polygons, &self.route)?;
-                    super::sphere::fill(self.route.sphere(), polygons, &size)?.connect()
+                    super::sphere::fill(
+                        self.route.sphere(),
+                        Sketch { polygons, ..self.sketch.clone() },
+                        &size,
+                    )?
+                    .connect()
                 };
                 fill().map_err(|error| error.at(path.display()))
             }
@@ -125,7 +133,7 @@ impl Reader {
             (self.built_in(case)?, named(&generate::SIDES[..2 * self.dimension]), None)
         };
         let declares_periods = file.as_ref().is_some_and(|file| !file.periodic.is_empty());
-        Ok((Domain { recipe, route, tags, declares_periods }, file))
+        Ok((Domain { recipe, route, tags, declares_periods, sketch: Sketch::default() }, file))
     }
 
     fn outline(

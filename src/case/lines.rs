@@ -3,13 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::boundary::Rim;
 use super::either::{Either, OrTable};
 use super::file::{self, Layer};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::formats;
 use crate::mesh::geometry::{Bounds, Point};
-use crate::problem::{self, Label, Line};
+use crate::mesh::outline::Sketch;
+use crate::problem::{self, Label, Line, Structure};
 
 const MOST_NAMED: usize = 10_000;
 
@@ -79,6 +81,32 @@ impl Reader {
             );
         }
         Ok(lines)
+    }
+
+    /// All that the mesh of an outline follows, but for the outline.
+    pub(super) fn sketch(
+        &self,
+        mesh: &file::Mesh,
+        structures: &[Structure],
+        breaklines: &[Line],
+        rim: &Rim,
+    ) -> Result<Sketch> {
+        if mesh.simplify.is_some() && mesh.outline.is_none() {
+            return Err(self
+                .places
+                .error("mesh.simplify", "needs `mesh.outline`")
+                .mend("remove it"));
+        }
+        let lines =
+            structures.iter().flat_map(Structure::lines).chain(breaklines).cloned().collect();
+        let (marks, fences) = (rim.marks.clone(), rim.fences.clone());
+        Ok(Sketch {
+            polygons: Vec::new(),
+            lines,
+            marks,
+            fences,
+            thins: mesh.simplify == Some(true),
+        })
     }
 
     pub(super) fn sections(&mut self, case: &file::CaseFile) -> Result<Vec<problem::Section>> {

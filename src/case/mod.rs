@@ -119,6 +119,7 @@ impl Case {
         }
         let (structures, breaklines) =
             (reader.structures(&file, &bed)?, reader.breaklines(&file.mesh)?);
+        domain.sketch = reader.sketch(&file.mesh, &structures, &breaklines, &rim)?;
         let problem = Problem {
             structures,
             breaklines,

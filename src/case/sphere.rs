@@ -9,8 +9,9 @@ use super::reader::Reader;
 use super::route::{Route, unwrapped};
 use crate::error::Result;
 use crate::field::{Expression, Field, Source, Warp};
-use crate::formats::{Crs, Polygon, could_be_degrees};
+use crate::formats::{Crs, could_be_degrees};
 use crate::mesh::geometry::{Bounds, Point, between};
+use crate::mesh::outline::Sketch;
 use crate::mesh::sphere::{MOST_LATITUDE, Sphere};
 use crate::mesh::{Triangles, outline};
 
@@ -102,17 +103,16 @@ impl Reader {
 /// As [`outline::fill`], with triangles that have their shape and size on the sphere, if there is one.
 pub fn fill(
     sphere: Option<Sphere>,
-    mut polygons: Vec<Polygon>,
+    mut sketch: Sketch,
     size: &dyn Fn(Point) -> Result<f64>,
 ) -> Result<Triangles> {
-    let Some(sphere) = sphere else { return outline::fill(&polygons, size) };
-    let points = polygons.iter_mut().flat_map(|polygon| &mut polygon.rings).flatten();
-    points.for_each(|point| *point = sphere.to_conformal(*point));
+    let Some(sphere) = sphere else { return outline::fill(sketch, size) };
+    sketch.points().for_each(|point| *point = sphere.to_conformal(*point));
     let size = |point| {
         let point = sphere.of_conformal(point);
         Ok(size(point)? / sphere.conformal_scale(point))
     };
-    Ok(outline::fill(&polygons, &size)?.map(|point| sphere.of_conformal(point)))
+    Ok(outline::fill(sketch, &size)?.map(|point| sphere.of_conformal(point)))
 }
 
 pub fn check_periods(case: &Case, periods: &[Point]) -> Result<()> {

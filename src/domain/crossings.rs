@@ -9,7 +9,7 @@ use rstar::{AABB, RTree};
 use super::{Link, Slot, Subdomain};
 use crate::mesh::Freedom;
 use crate::mesh::geometry::{
-    Bounds, Point, between, centroid, dot, length, minus, plus, scaled, turn,
+    Bounds, Point, along_segment, between, centroid, dot, length, minus, plus, scaled, turn,
 };
 use crate::parallel::{Comm, Halo};
 use crate::simd::BLOCK;
@@ -90,7 +90,7 @@ pub fn find(
             let corners = subdomain.given_corners(side.element());
             let (along, own) =
                 (minus(b, a), minus(corners[side.corner()], corners[(side.corner() + 1) % 3]));
-            let part = dot(minus(plus(origin, middle), a), along) / dot(along, along);
+            let part = along_segment([a, b], plus(origin, middle));
             crossings.extend((total != 0).then(|| Crossing {
                 side,
                 line,

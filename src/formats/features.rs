@@ -77,7 +77,7 @@ pub(super) fn polygons(table: &Table, file: &str, declared: &mut Declared) -> Re
     Ok(polygons)
 }
 
-pub(super) fn ring(mut points: Vec<[f64; 2]>) -> Result<Vec<[f64; 2]>> {
+pub fn ring(mut points: Vec<[f64; 2]>) -> Result<Vec<[f64; 2]>> {
     points.dedup();
     if points.first() == points.last() {
         points.pop();

@@ -32,7 +32,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 pub use crs::{Axes, Crs, Declared, could_be_degrees};
-pub use features::{NamedPoint, Polygon, line};
+pub use features::{NamedPoint, Polygon, line, ring};
 pub use mesh_file::{Bed, MeshFile, Tag};
 pub use ocean::*;
 pub use raster::{Raster, RasterFile, Surface, place_in, unless_void};

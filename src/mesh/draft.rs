@@ -53,6 +53,11 @@ impl Draft {
         &self.rim
     }
 
+    /// In the user's metres, with the mesh on the left.
+    pub fn ends(&self, side: &RimSide) -> [Point; 2] {
+        side.points(&self.mesh).map(|point| self.mesh.absolute(point))
+    }
+
     /// In the user's metres.
     pub fn midpoint(&self, side: &RimSide) -> Point {
         let [from, to] = side.points(&self.mesh);

@@ -60,6 +60,18 @@ pub fn centroid([a, b, c]: [Point; 3]) -> Point {
     scaled(plus(plus(a, b), c), 1.0 / 3.0)
 }
 
+/// How far from its first end to its second a segment passes nearest to a point, were it endless.
+pub fn along_segment([from, to]: [Point; 2], point: Point) -> f64 {
+    dot(minus(point, from), minus(to, from)) / dot(minus(to, from), minus(to, from))
+}
+
+/// Where two segments cross, if each has its ends on both sides of the other.
+pub fn crossing([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Point> {
+    let (from, to) = (turn(c, d, a), turn(c, d, b));
+    (from * to < 0.0 && turn(a, b, c) * turn(a, b, d) < 0.0)
+        .then(|| between(a, b, from / (from - to)))
+}
+
 /// A point for a message, without the digits that are only round-off.
 pub fn show(point: Point) -> String {
     format!("({}, {})", rounded(point[0], 9), rounded(point[1], 9))

@@ -12,6 +12,7 @@ pub mod outline;
 mod overlap;
 mod periodic;
 pub mod sphere;
+pub mod stretch_of_rim;
 #[cfg(test)]
 mod tests;
 mod topology;

@@ -1,10 +1,15 @@
 //! Filling polygons with triangles of a wanted size, by Delaunay refinement.
 
+mod sketch;
+mod thinning;
+
+pub use sketch::Sketch;
+
 use super::geometry::{Bounds, Point, between, centroid, distance, minus, plus, scaled, show};
-use super::winding::{Rings, edges_of};
+use super::winding::Rings;
 use super::{Triangles, origin_for};
 use crate::error::{Error, Result};
-use crate::formats::Polygon;
+
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{AngleLimit, Point2, PositionInTriangulation, RefinementParameters, Triangulation};
 
@@ -21,14 +26,22 @@ const SMOOTHING_SWEEPS: usize = 5;
 type Cdt = spade::ConstrainedDelaunayTriangulation<Point2<f64>>;
 
 /// `size` gives the positive edge length wanted at a point.
-pub fn fill(polygons: &[Polygon], size: &dyn Fn(Point) -> Result<f64>) -> Result<Triangles> {
-    let all_rings = || polygons.iter().flat_map(|polygon| &polygon.rings);
-    let origin = origin_for(Bounds::around(all_rings().flatten().copied()));
-    let shifted =
-        |ring: &Vec<Point>| ring.iter().map(|&point| minus(point, origin)).collect::<Vec<_>>();
-    let rings: Vec<_> = all_rings().map(shifted).collect();
+pub fn fill(mut sketch: Sketch, size: &dyn Fn(Point) -> Result<f64>) -> Result<Triangles> {
+    let rings = |sketch: &Sketch| {
+        sketch.polygons.iter().flat_map(|polygon| polygon.rings.clone()).collect::<Vec<_>>()
+    };
+    let origin = origin_for(Bounds::around(rings(&sketch).concat()));
+    sketch.points().for_each(|point| *point = minus(*point, origin));
+    // A line may go where the size has no value.
+    let size_or_0 = |point| size(plus(origin, point)).unwrap_or(0.0);
+    if sketch.thins {
+        let rings = sketch.polygons.iter_mut().flat_map(|polygon| &mut polygon.rings);
+        rings.for_each(|ring| thinning::thin(ring, true, &size_or_0));
+        sketch.lines.iter_mut().for_each(|line| thinning::thin(line, false, &size_or_0));
+    }
+    let rings = rings(&sketch);
     let outer: Vec<_> =
-        polygons.iter().filter_map(|polygon| polygon.rings.first()).map(shifted).collect();
+        sketch.polygons.iter().filter_map(|polygon| polygon.rings.first().cloned()).collect();
     let bounds = Bounds::around(rings.iter().flatten().copied());
 
     let mut mesher = Mesher { cdt: Cdt::new(), inside: Rings::new(&rings), origin, size };
@@ -38,13 +51,14 @@ pub fn fill(polygons: &[Polygon], size: &dyn Fn(Point) -> Result<f64>) -> Result
     for corner in [low, [high[0], low[1]], high, [low[0], high[1]]] {
         mesher.insert(corner)?;
     }
-    for [from, to] in rings.iter().flat_map(|ring| edges_of(ring)) {
-        mesher.add_rim(from, to)?;
+    let [rim, lines] = sketch.pieces(&mesher.inside, &size_or_0);
+    for (pieces, is_rim) in [(&rim, true), (&lines, false)] {
+        pieces.iter().try_for_each(|&piece| mesher.add_edge(piece, is_rim))?;
     }
     let first_inner = mesher.cdt.num_vertices();
     mesher.refine_to_size()?;
     mesher.smooth(first_inner)?;
-    mesher.finish(&Rings::new(&outer))
+    mesher.finish(&Rings::new(&outer), !lines.is_empty())
 }
 
 struct Mesher<'a> {
@@ -80,7 +94,7 @@ impl Mesher<'_> {
     }
 
     /// Cuts an edge into pieces of at most the size, which may vary along it.
-    fn add_rim(&mut self, from: Point, to: Point) -> Result<()> {
+    fn add_edge(&mut self, [from, to]: [Point; 2], is_rim: bool) -> Result<()> {
         let length = distance(from, to);
         let mut marks = vec![0.0];
         let mut reached = 0.0;
@@ -102,10 +116,12 @@ impl Mesher<'_> {
             let fraction = marks[mark] + (at - mark as f64) * (marks[mark + 1] - marks[mark]);
             let point = if piece == pieces { to } else { between(from, to, fraction) };
             let next = self.insert(point)?;
-            if next != last && self.cdt.try_add_constraint(last, next).is_empty() {
+            if next != last && !is_rim {
+                self.cdt.add_constraint_and_split(last, next, |point| point);
+            } else if next != last && self.cdt.try_add_constraint(last, next).is_empty() {
                 let place = show(plus(self.origin, point));
                 return Err(Error::input(format!("the outline crosses itself near {place}"))
-                    .mend("list the points in their order along the rim, and keep rings apart"));
+                    .mend("list the points in their order along the rim, and keep rings apart; with `mesh.simplify`, by half of `mesh.size`"));
             }
             last = next;
         }
@@ -178,11 +194,11 @@ impl Mesher<'_> {
         Ok(())
     }
 
-    /// Mends sharp triangles, and keeps those inside.
-    fn finish(mut self, outer: &Rings) -> Result<Triangles> {
+    /// Mends sharp triangles, and keeps those inside. Spade would take a closed breakline for a hole.
+    fn finish(mut self, outer: &Rings, has_lines: bool) -> Result<Triangles> {
         let parameters = RefinementParameters::new()
             .with_angle_limit(AngleLimit::from_deg(SMALLEST_ANGLE))
-            .exclude_outer_faces(true)
+            .exclude_outer_faces(!has_lines)
             .with_max_additional_vertices(100_000 + 10 * self.cdt.num_vertices());
         let refined = self.cdt.refine(parameters);
         if !refined.refinement_complete {
@@ -192,6 +208,9 @@ impl Mesher<'_> {
         let mut kept = vec![true; self.cdt.num_all_faces()];
         kept[self.cdt.outer_face().index()] = false;
         refined.excluded_faces.iter().for_each(|face| kept[face.index()] = false);
+        for face in self.cdt.inner_faces().filter(|_| has_lines) {
+            kept[face.index()] = self.inside.enclose(centroid(face.positions().map(Point::from)));
+        }
         let faces = self.cdt.inner_faces().filter(|face| kept[face.index()]);
         let rim = (self.cdt.directed_edges())
             .filter(|edge| kept[edge.face().index()] && !kept[edge.rev().face().index()]);

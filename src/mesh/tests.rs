@@ -1,5 +1,6 @@
 use super::geometry::{Bounds, Point, centroid, distance, minus, plus, turn};
 use super::locate::{Locator, contains, reference_point};
+use super::outline::Sketch;
 use super::*;
 use crate::error::Result;
 use crate::formats::Polygon;
@@ -212,7 +213,14 @@ fn a_graded_mesh_is_searched_as_by_brute_force() {
 }
 
 fn fill(rings: Vec<Vec<Point>>, size: impl Fn(Point) -> f64) -> Result<Mesh> {
-    close(outline::fill(&[Polygon { rings }], &|point| Ok(size(point)))?.connect()?, &[])
+    close(
+        outline::fill(
+            Sketch { polygons: vec![Polygon { rings }], ..Sketch::default() },
+            &|point| Ok(size(point)),
+        )?
+        .connect()?,
+        &[],
+    )
 }
 
 #[test]
@@ -290,7 +298,12 @@ fn the_mesh_of_a_valid_area_covers_most_of_the_data_and_no_void() {
         let polygons =
             valid_area::polygons(&rings, &vec![6.0; rings.concat().len()], f64::INFINITY);
         let mesh =
-            outline::fill(&polygons, &|_| Ok(6.0)).and_then(Triangles::connect).unwrap().mesh;
+            outline::fill(Sketch { polygons: polygons.to_vec(), ..Sketch::default() }, &|_| {
+                Ok(6.0)
+            })
+            .and_then(Triangles::connect)
+            .unwrap()
+            .mesh;
         let mut area = 0.0;
         for [a, b, c] in (0..mesh.elements.len()).map(|element| mesh.corners(element)) {
             area += 0.5 * geometry::turn(a, b, c);

@@ -26,7 +26,7 @@ pub struct Gauge {
 }
 
 #[derive(Serialize)]
-struct Series {
+pub struct Series {
     x: Vec<f64>,
     y: Vec<f64>,
 }
@@ -40,7 +40,7 @@ pub fn read(folder: &Path, case: Option<&Case>) -> Result<Vec<Gauge>> {
     let table = formats::read_table(&path)?;
     let count = (table.width() - 1) / GAUGE_COLUMNS.len();
     let given = case.map(|case| &case.output.gauges).filter(|given| given.len() == count);
-    let most = (MOST_POINTS / count.max(1)).clamp(2, MOST_POINTS_A_GAUGE);
+    let most = Series::most(count);
     let record = |column: usize| {
         Series::thinned(
             &table.rows.iter().map(|row| [row[0], row[column]]).collect::<Vec<_>>(),
@@ -78,8 +78,13 @@ pub fn read(folder: &Path, case: Option<&Case>) -> Result<Vec<Gauge>> {
 }
 
 impl Series {
+    /// The points that each of so many may have.
+    pub fn most(count: usize) -> usize {
+        (MOST_POINTS / count.max(1)).clamp(2, MOST_POINTS_A_GAUGE)
+    }
+
     /// Keeps the lowest and the highest point of each stretch, so that no peak is lost.
-    fn thinned(points: &[[f64; 2]], most: usize) -> Self {
+    pub fn thinned(points: &[[f64; 2]], most: usize) -> Self {
         let extremes = |stretch: &[[f64; 2]]| {
             let by_value = |a: &usize, b: &usize| stretch[*a][1].total_cmp(&stretch[*b][1]);
             let indices = 0..stretch.len();

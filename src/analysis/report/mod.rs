@@ -11,6 +11,7 @@ mod plan;
 mod profiles;
 mod short_steps;
 mod wireframe;
+mod works;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -47,6 +48,9 @@ pub struct Report {
     profiles: Option<Profiles>,
     floods: Option<Floods>,
     gauges: Vec<Gauge>,
+    works: Vec<works::Work>,
+    /// Whether x and y are longitude and latitude.
+    is_in_degrees: bool,
     short_steps: ShortSteps,
 }
 
@@ -65,6 +69,8 @@ impl Report {
         let case = Case::load(folder.join(CASE), &[]);
         let case = or_note(case, "Measurements and the gauges' places", &mut notes);
         let gauges = or_note(gauges::read(folder, case.as_ref()), "The gauges", &mut notes);
+        let works =
+            or_note(works::read(folder, case.as_ref()), "The structures and sections", &mut notes);
         let terrain = case.as_ref().map(|case| &case.problem.bed);
         let (profiles, plan, floods) = match stored.shape.dimension {
             1 => (Some(Profiles::new(&stored)?), None, None),
@@ -84,6 +90,8 @@ impl Report {
             snapshots: stored.times.len(),
             start: stored.start.map(|start| (start.unix, start.offset)),
             gauges: gauges.unwrap_or_default(),
+            works: works.unwrap_or_default(),
+            is_in_degrees: stored.sphere.is_some(),
             short_steps: ShortSteps::new(&stored, gravity)?,
             notes,
             summary,

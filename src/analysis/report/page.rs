@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-const SCRIPTS: [&str; 17] = [
+const SCRIPTS: [&str; 18] = [
     include_str!("page/dom.js"),
     include_str!("page/numbers.js"),
     include_str!("page/dates.js"),
@@ -18,6 +18,7 @@ const SCRIPTS: [&str; 17] = [
     include_str!("page/floods.js"),
     include_str!("page/profiles.js"),
     include_str!("page/gauges.js"),
+    include_str!("page/works.js"),
     include_str!("page/health.js"),
     include_str!("page/main.js"),
 ];

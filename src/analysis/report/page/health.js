@@ -62,6 +62,7 @@ async function showHealth({ summary, dimension, short_steps }, snapshotTimes, la
   const errors = Object.entries(summary.errors).map(([name, { l1, linf }]) => [name, `mean ${format(l1)}`, `largest ${format(linf)}`]);
   const charts = html("div", { class: "charts narrow" },
     ...historyCharts(summary, dimension, snapshotTimes),
+    Object.keys(summary.budget).length > 0 && budgetTable(summary, dimension),
     phaseTable(summary.seconds),
     table("Repairs", repairs.length ? repairs : [["None"]]),
     errors.length > 0 && table("Errors against the exact solution", errors),

@@ -3,6 +3,8 @@
 
 const INK = "#1b2a38";
 const MUTED = "#5d6f7f";
+/** Whether x and y are longitude and latitude. */
+let isInDegrees = false;
 
 function write(pen, text, x, y, { align = "center", turned = false, colour = MUTED, bold = false } = {}) {
   pen.save();
@@ -26,8 +28,8 @@ function drawAxes(pen, plot, view) {
     const half = 4 * label.length;
     write(pen, label, left - 14, clamp(plot.y(value), top + half, top + height - half), { turned: true });
   }
-  write(pen, "x (m)", left + width / 2, top + height + 34);
-  write(pen, "y (m)", left - 35, top + height / 2, { turned: true });
+  write(pen, isInDegrees ? "longitude (°)" : "x (m)", left + width / 2, top + height + 34);
+  write(pen, isInDegrees ? "latitude (°)" : "y (m)", left - 35, top + height / 2, { turned: true });
   Object.assign(pen, { strokeStyle: "#aab7c2", lineWidth: 1 });
   pen.strokeRect(left - 0.5, top - 0.5, width + 1, height + 1);
 }

@@ -18,8 +18,9 @@ function showNote(text) {
 }
 
 async function showReport(report) {
-  const { plan, profiles, floods, gauges, summary, dimension } = report;
+  const { plan, profiles, floods, gauges, works, summary, dimension } = report;
   calendar = report.start;
+  isInDegrees = report.is_in_degrees;
   showHeader(report);
   [summary?.failure, ...report.notes].filter(Boolean).forEach(showNote);
   if (profiles) await showProfiles(profiles);
@@ -27,10 +28,11 @@ async function showReport(report) {
   if (plan) {
     const start = await unpackFrame(plan.frames[0]);
     land = landLayer(plan.grid, await unpack(plan.bed), start);
-    await showWater(plan, stillLevel(start), new MapView(land, gauges));
-    if (floods) await showFloods(floods, shoreline(plan.grid, start), new MapView(land, gauges));
+    await showWater(plan, stillLevel(start), new MapView(land, gauges, works));
+    if (floods) await showFloods(floods, shoreline(plan.grid, start), new MapView(land, gauges, works));
   }
   if (gauges.length) showGauges(gauges, dimension);
+  if (works.length) showWorks(works);
   const times = (plan ?? profiles).frames.map((frame) => frame.time);
   if (summary) await showHealth(report, times, land);
   const footer = [`shoalmesh ${report.release}`, `${times.length} of ${report.snapshots} snapshots shown`, summary && `digest ${summary.digest}`];

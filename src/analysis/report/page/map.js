@@ -4,8 +4,8 @@ const MAP_MARGIN = { left: 46, right: 112, top: 32, bottom: 44 };
 const MAP_HINT = "Point to read values. Double-click or Ctrl + scroll to zoom, and drag to move.";
 
 class MapView {
-  constructor(land, gauges) {
-    Object.assign(this, { land, gauges, box: land.grid.box, view: land.grid.box, zoom: 1 });
+  constructor(land, gauges, works = []) {
+    Object.assign(this, { land, gauges, works, box: land.grid.box, view: land.grid.box, zoom: 1 });
     this.canvas = html("canvas", { role: "img", "aria-label": "Map" });
     this.readout = html("p", { class: "hint readout" }, MAP_HINT);
     this.whole = button("Whole map", () => this.look(1, [0, 0]));
@@ -45,7 +45,8 @@ class MapView {
     const inside = x >= view[0] && x <= view[2] && y >= view[1] && y <= view[3];
     const bed = inside ? valueAt(this.land.values, this.land.grid, [x, y]) : NaN;
     const pixel = (view[2] - view[0]) / this.plot.width;
-    const place = `x ${formatTo(x, pixel)} m, y ${formatTo(y, pixel)} m`;
+    const [east, north] = [formatTo(x, pixel), formatTo(y, pixel)];
+    const place = isInDegrees ? `longitude ${east}°, latitude ${north}°` : `x ${east} m, y ${north} m`;
     this.readout.textContent = Number.isNaN(bed) ? MAP_HINT : `${place}: ${this.scene.describe([x, y])}`;
   }
 
@@ -72,7 +73,8 @@ class MapView {
   arrange(density) {
     const { canvas, view } = this;
     const { left, right, top, bottom } = MAP_MARGIN;
-    const shape = (view[3] - view[1]) / (view[2] - view[0]);
+    const squeeze = isInDegrees ? Math.cos(((this.box[1] + this.box[3]) * Math.PI) / 360) : 1;
+    const shape = (view[3] - view[1]) / (view[2] - view[0]) / squeeze;
     const widest = Math.max(100, canvas.clientWidth - left - right);
     const tallest = clamp(window.innerHeight - 330, 360, 760);
     const width = Math.ceil(Math.min(widest, tallest / shape));
@@ -118,6 +120,7 @@ class MapView {
     pen.clip();
     if (scene.mesh) drawMesh(pen, plot, scene.mesh, this.zoom);
     if (scene.shore) drawShore(pen, plot, scene.shore);
+    drawWorks(pen, plot, this.works);
     drawGauges(pen, plot, this.gauges);
   }
 }
