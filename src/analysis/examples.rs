@@ -27,13 +27,14 @@ macro_rules! example {
 }
 
 /// The first is the default.
-pub const EXAMPLES: [Example; 17] = [
+pub const EXAMPLES: [Example; 18] = [
     example!("examples", "dam_break"),
     example!("examples", "tsunami", "fault.csv"),
     example!("examples", "runup"),
     example!("examples", "tide"),
     example!("examples", "river"),
     example!("examples", "flood", "terrain.asc"),
+    example!("examples", "town", "site.csv"),
     example!("paper", "accuracy"),
     example!("paper", "lake_smooth"),
     example!("paper", "lake_step"),

@@ -11,7 +11,7 @@ use crate::mesh::Freedom;
 use crate::mesh::geometry::{
     Bounds, Point, along_segment, between, centroid, dot, length, minus, plus, scaled, turn,
 };
-use crate::parallel::{Comm, Halo};
+use crate::parallel::{Comm, ExactSum, Halo};
 use crate::simd::BLOCK;
 
 /// A side of an own element, in a chain.
@@ -33,7 +33,22 @@ pub fn sense([from, to]: [Point; 2], [a, b]: [Point; 2]) -> i32 {
     if passes { i32::from(turn(a, b, from) > 0.0) - i32::from(turn(a, b, to) > 0.0) } else { 0 }
 }
 
-/// By side. `lines` numbers its segments, which are in the user's metres. Collective.
+/// The part of a segment that lies in a triangle.
+fn part_within([a, b]: [Point; 2], corners: [Point; 3]) -> f64 {
+    let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
+    for side in 0..3 {
+        let [from, to] = [a, b].map(|end| turn(corners[side], corners[(side + 1) % 3], end));
+        match (from < 0.0, to < 0.0) {
+            (true, true) => return 0.0,
+            (true, false) => enters = enters.max(from / (from - to)),
+            (false, true) => leaves = leaves.min(from / (from - to)),
+            (false, false) => {}
+        }
+    }
+    (leaves - enters).max(0.0)
+}
+
+/// Sorted by side. `lines` numbers its segments, which are in the user's metres. Collective.
 pub fn find(
     comm: &Comm,
     subdomain: &Subdomain,
@@ -47,6 +62,18 @@ pub fn find(
         GeomWithData::new(Line::new(plus(*a, nudge), plus(*b, nudge)), index)
     });
     let tree = RTree::bulk_load(segments.collect());
+    let near = |points: [Point; 3]| {
+        let Bounds { low, high } = Bounds::around(points);
+        tree.locate_in_envelope_intersecting(AABB::from_corners(low, high))
+    };
+    // For each line: its length on the mesh, and that of its sides along it, from both of their elements.
+    let mut lengths = vec![[ExactSum::default(); 2]; lines.last().map_or(0, |last| last.0 + 1)];
+    for corners in (0..subdomain.own_elements()).map(|element| subdomain.given_corners(element)) {
+        for segment in near(corners) {
+            let (line, ends) = (lines[segment.data].0, [segment.geom().from, segment.geom().to]);
+            lengths[line][0].add(part_within(ends, corners) * length(minus(ends[1], ends[0])));
+        }
+    }
     let view = |side: Slot| {
         let corners = subdomain.given_corners(side.element());
         let [a, b] = [corners[side.corner()], corners[(side.corner() + 1) % 3]];
@@ -70,9 +97,7 @@ pub fn find(
             // A line along the rim counts.
             _ => [between(centre, middle, 1.001), middle],
         };
-        let Bounds { low, high } = Bounds::around([centre, middle, beyond]);
-        let near = tree.locate_in_envelope_intersecting(AABB::from_corners(low, high));
-        let mut hits: Vec<_> = near
+        let mut hits: Vec<_> = near([centre, middle, beyond])
             .map(|segment| {
                 let ends = [segment.geom().from, segment.geom().to];
                 (
@@ -91,23 +116,39 @@ pub fn find(
             let (along, own) =
                 (minus(b, a), minus(corners[side.corner()], corners[(side.corner() + 1) % 3]));
             let part = along_segment([a, b], plus(origin, middle));
-            crossings.extend((total != 0).then(|| Crossing {
-                side,
-                line,
-                is_left: total > 0,
-                alignment: dot(along, own).abs() / (length(along) * length(own)),
-                nearest: between(a, b, part.clamp(0.0, 1.0)),
-            }));
+            if total != 0 {
+                let projected = dot(along, own).abs() / length(along);
+                lengths[line][1].add(0.5 * projected);
+                let nearest = between(a, b, part.clamp(0.0, 1.0));
+                crossings.push(Crossing {
+                    side,
+                    line,
+                    is_left: total > 0,
+                    alignment: projected / length(own),
+                    nearest,
+                });
+            }
         }
+    }
+    // A chain ends at vertices, and not quite where its line does.
+    let mut totals = lengths.clone();
+    comm.sum_into(lengths.as_flattened_mut(), totals.as_flattened_mut());
+    for crossing in &mut crossings {
+        let [whole, projected] = totals[crossing.line].map(ExactSum::value);
+        crossing.alignment *= (whole / projected.max(1e-100)).clamp(0.5, 2.0);
     }
     crossings.sort_by_key(|crossing| (crossing.side.0, crossing.line));
     crossings
 }
 
 /// Fixes the ends of these sides, on all ranks that have them. Returns those inner nodes. Collective.
-pub fn pin(comm: &Comm, subdomain: &mut Subdomain, crossings: &[Crossing]) -> Vec<usize> {
+pub fn pin(
+    comm: &Comm,
+    subdomain: &mut Subdomain,
+    sides: impl Iterator<Item = Slot>,
+) -> Vec<usize> {
     let mut pinned = vec![[0.0; 3]; subdomain.nodes_of.len() * BLOCK];
-    for Crossing { side, .. } in crossings {
+    for side in sides {
         pinned[side.element()][side.corner()] = 1.0;
         pinned[side.element()][(side.corner() + 1) % 3] = 1.0;
     }

@@ -4,7 +4,7 @@ use super::discs::Discs;
 use super::pressure::Pressure;
 use super::sampled::Sampled;
 use crate::Result;
-use crate::domain::BlockAt;
+use crate::domain::{BlockAt, MovingMesh};
 use crate::element::{Rule, Shape};
 use crate::physics::sources::{Friction, OceanTerms, wind_stress};
 use crate::problem::Physics;
@@ -98,6 +98,17 @@ impl<'a> Fields<'a> {
             [&mut self.rain, &mut self.coriolis, &mut self.curvature, &mut self.linear_drag];
         let fields = single.into_iter().chain(&mut self.wind).chain(&mut self.roughness).flatten();
         fields.chain(self.pressure.as_mut().map(|pressure| &mut pressure.at_nodes))
+    }
+
+    /// Takes the fields that turn the flow where moving elements will be in mid-step. Had they lagged, a
+    /// balanced current would be of first order.
+    pub fn look_ahead(&mut self, mesh: &MovingMesh, elapsed: f64) -> Result<()> {
+        for field in [&mut self.coriolis, &mut self.curvature].into_iter().flatten() {
+            let mut moving = (0..mesh.subdomain.own_blocks())
+                .filter(|&block| mesh.pose(block, 0.0).velocity.is_some());
+            moving.try_for_each(|block| field.follow(mesh, block, elapsed))?;
+        }
+        Ok(())
     }
 
     pub fn has_friction(&self) -> bool {

@@ -1,5 +1,7 @@
 //! The sides that weirs and sections lie along.
 
+use std::collections::HashSet;
+
 use crate::Result;
 use crate::domain::crossings::{self, Crossing};
 use crate::domain::{Link, Slot, Subdomain};
@@ -7,6 +9,7 @@ use crate::field::Field;
 use crate::parallel::{Comm, ExactSum};
 use crate::physics::weir::Weir;
 use crate::problem::{Line, Problem, Works};
+use crate::simd::BLOCK;
 
 /// An own side with a weir on it.
 pub struct WeirSide<'a> {
@@ -35,6 +38,8 @@ pub struct Lines<'a> {
     pub has_weirs: bool,
     /// The inner nodes that must stay where they were given.
     pub pinned: Vec<usize>,
+    /// For each block, if there are any lines: which of its elements touch a weir.
+    pub at_weirs: Vec<[bool; BLOCK]>,
 }
 
 #[inline]
@@ -110,7 +115,18 @@ impl<'a> Lines<'a> {
             }
         }
         new.has_weirs = structures.iter().any(|structure| !structure.lines().is_empty());
-        new.pinned = crossings::pin(comm, subdomain, &crossings);
+        new.pinned =
+            crossings::pin(comm, subdomain, crossings.iter().map(|crossing| crossing.side));
+        let on_weirs: HashSet<usize> =
+            crossings::pin(comm, subdomain, new.weirs.iter().map(|weir| weir.side))
+                .into_iter()
+                .collect();
+        let touches = |element| {
+            (0..3).any(|corner| on_weirs.contains(&subdomain.node_at(Slot::new(element, corner))))
+        };
+        new.at_weirs = (0..subdomain.own_blocks())
+            .map(|block| std::array::from_fn(|lane| touches(block * BLOCK + lane)))
+            .collect();
         Ok(new)
     }
 

@@ -32,8 +32,10 @@ use sampled::Sampled;
 pub use soil::Soil;
 use source_terms::SourceTerms;
 
-/// The soil and the discs take at most this part of an element's water in a step.
-pub const MOST_DRAWN: f64 = 0.25;
+/// Of the water that an element's sides leave it in a step, discs take at most the first part, and with
+/// the soil the second.
+pub const MOST_DRAWN: f64 = 0.3;
+const MOST_SOAKED: f64 = 0.75;
 /// The linear drag is explicit, so no step lasts over this part of its time.
 const MOST_DRAGGED: f64 = 0.5;
 
@@ -52,7 +54,7 @@ pub struct Forcing<'a> {
     pub rain: Row,
 }
 
-/// The water that a block's elements could give.
+/// The water that the sides leave a block's elements in a step.
 pub struct Held {
     pub depths: Row,
     pub areas: Row,
@@ -88,6 +90,10 @@ impl<'a> Forcing<'a> {
         })
     }
 
+    pub fn rainfall(&mut self) -> Option<&mut Sampled<'a>> {
+        self.fields.rain.as_mut()
+    }
+
     /// Whether rain or an inflow may bring water to a block in this step.
     #[inline]
     pub fn feeds(&self, block: usize) -> bool {
@@ -114,12 +120,13 @@ impl<'a> Forcing<'a> {
     /// Follows a block that has moved.
     pub fn follow(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
         self.discs.follow(mesh, block);
-        self.sampled().try_for_each(|field| field.follow(mesh, block))
+        self.sampled().try_for_each(|field| field.follow(mesh, block, 0.0))
     }
 
     /// Integrates all that changes in time over the step of `dt` from `time`.
     pub fn begin_step(&mut self, mesh: &MovingMesh, time: f64, dt: f64) -> Result<()> {
         self.soil.iter_mut().for_each(Soil::save);
+        self.fields.look_ahead(mesh, 0.5 * dt)?;
         self.sampled().try_for_each(|field| field.begin_step(mesh, time, dt))
     }
 
@@ -150,24 +157,26 @@ impl<'a> Forcing<'a> {
         if self.soil.is_some() || self.discs.reach(at.block) {
             let Held { depths, areas, wet_shares } = held();
             let depths = Row(depths.0.map(|depth| depth.max(0.0)));
-            let reserves: [f64; BLOCK] =
-                std::array::from_fn(|i| MOST_DRAWN * depths.0[i] * areas.0[i] / step);
-            let mut spare = Row(std::array::from_fn(|i| gains.0[i] + reserves[i]));
+            let reserves: [f64; BLOCK] = std::array::from_fn(|i| depths.0[i] * areas.0[i] / step);
+            let mut spare = Row(std::array::from_fn(|i| gains.0[i] + MOST_DRAWN * reserves[i]));
             let (given, mut lost) =
                 self.discs.settle([at.block, filled], [at.time, weight], &mut spare, accounts);
             rain -= given;
             if let Some(soil) = &mut self.soil {
                 let supply = Row(std::array::from_fn(|i| gains.0[i] * step / areas.0[i]));
                 let losses = soil.losses(at, [&supply, &depths, &wet_shares], step)?;
-                let rates: [f64; BLOCK] =
-                    std::array::from_fn(|i| (losses.0[i] * areas.0[i] / step).min(spare.0[i]));
+                let rates: [f64; BLOCK] = std::array::from_fn(|i| {
+                    (losses.0[i] * areas.0[i] / step)
+                        .min(spare.0[i] + (MOST_SOAKED - MOST_DRAWN) * reserves[i])
+                });
                 for lane in 0..BLOCK {
                     soil.taken[at.block].0[lane] += weight * rates[lane] / areas.0[lane];
                     lost.0[lane] += rates[lane];
                 }
                 accounts.book(Account::Infiltration, -weight * rates[..filled].iter().sum::<f64>());
             }
-            gains.0 = std::array::from_fn(|i| (gains.0[i] - lost.0[i]).max(-reserves[i]));
+            gains.0 =
+                std::array::from_fn(|i| (gains.0[i] - lost.0[i]).max(-MOST_SOAKED * reserves[i]));
         }
         if self.fields.rain.is_some() {
             accounts.book(Account::Rain, weight * rain);
@@ -175,14 +184,15 @@ impl<'a> Forcing<'a> {
         Ok(())
     }
 
-    /// The rates of a block's modes times the area, if it has any sources.
+    /// The rates of a block's modes times the area, if it has any sources. `outflows` are what leaves each
+    /// element by its sides, in m3/s.
     #[inline]
     pub fn source_terms(
         &mut self,
         at: BlockAt,
         state: &[Row],
         interior: &Interior,
-        stage: &Stage,
+        (stage, outflows): (&Stage, impl FnOnce() -> Row),
         accounts: &mut Accounts,
     ) -> Result<Option<&Scratch>> {
         let (modes, has_rates) =
@@ -194,10 +204,15 @@ impl<'a> Forcing<'a> {
             self.rates[..3 * modes].fill(Row::ZERO);
         }
         let (depths, shares, mut gains) = (state[H], &state[state.len() - 1], self.rates[H]);
-        let held = || Held {
-            depths,
-            areas: Row(std::array::from_fn(|lane| at.pose().lane(lane).area(at.mesh.dimension()))),
-            wet_shares: Row(shares.0.map(|share| if share > 0.0 { share } else { 1.0 })),
+        let held = || {
+            let start = at.mesh.pose(at.block, at.elapsed - 0.5 * at.span);
+            let areas = Row(std::array::from_fn(|lane| start.lane(lane).area(at.mesh.dimension())));
+            let (outflows, wet_shares) =
+                (outflows(), Row(shares.0.map(|share| if share > 0.0 { share } else { 1.0 })));
+            let left = |i: usize| {
+                depths.0[i] * (1.0 - 1e-12) - outflows.0[i].max(0.0) * stage.euler_step / areas.0[i]
+            };
+            Held { depths: Row(std::array::from_fn(left)), areas, wet_shares }
         };
         self.trade(at, &mut gains, held, [stage.euler_step, stage.step_weight], accounts)?;
         self.rates[H] = gains;

@@ -48,12 +48,12 @@ impl<'a> Sampled<'a> {
         Points::new(mesh, pose, &self.rule.points[..self.rule.count])
     }
 
-    /// Follows a block that has moved.
-    pub fn follow(&mut self, mesh: &MovingMesh, block: usize) -> Result<()> {
+    /// Follows a block to where it is this long into the step.
+    pub fn follow(&mut self, mesh: &MovingMesh, block: usize, elapsed: f64) -> Result<()> {
         if !matches!(self.varies, VariesIn::Space) {
             return Ok(());
         }
-        let points = self.points(mesh, mesh.pose(block, 0.0));
+        let points = self.points(mesh, mesh.pose(block, elapsed));
         points.evaluate(self.field, 0.0, &mut self.values[block * self.rule.count..])
     }
 
@@ -64,7 +64,10 @@ impl<'a> Sampled<'a> {
                 (*ramp, *filled_at) = (self.field.ramp(time, dt)?, f64::NAN)
             }
             VariesIn::Space => {}
-            VariesIn::Both { ramps, .. } if self.field.is_sampled_directly(dt) => ramps.clear(),
+            VariesIn::Both { ramps, vanishes } if self.field.is_sampled_directly(dt) => {
+                ramps.clear();
+                vanishes.fill(false);
+            }
             VariesIn::Both { ramps, vanishes } => {
                 let (mut ramps, mut vanishes) = (std::mem::take(ramps), std::mem::take(vanishes));
                 let (samples, count) = (self.field.samples(time, dt), self.rule.count * BLOCK);
@@ -110,6 +113,21 @@ impl<'a> Sampled<'a> {
         Ok(())
     }
 
+    /// In a step that is too short for ramps, looks at whether it vanishes on a block, by its ends and middle.
+    pub fn look_at(&mut self, mesh: &MovingMesh, block: usize, [time, dt]: [f64; 2]) {
+        if matches!(&self.varies, VariesIn::Both { ramps, .. } if ramps.is_empty()) {
+            let (points, mut values) =
+                (self.points(mesh, mesh.pose(block, 0.5 * dt)), [Row::ZERO; MAX_POINTS]);
+            let is_zero = [0.5, 1.0, 0.0].into_iter().all(|part| {
+                points.evaluate_unchecked(self.field, time + part * dt, &mut values);
+                values[..self.rule.count].iter().all(Row::is_zero)
+            });
+            if let VariesIn::Both { vanishes, .. } = &mut self.varies {
+                vanishes[block] = is_zero;
+            }
+        }
+    }
+
     /// Whether it is known to vanish on a block all through this step.
     #[inline]
     pub fn is_zero_on(&self, block: usize) -> bool {
@@ -118,7 +136,7 @@ impl<'a> Sampled<'a> {
             VariesIn::Space => {
                 self.values[block * self.rule.count..][..self.rule.count].iter().all(Row::is_zero)
             }
-            VariesIn::Both { ramps, vanishes } => !ramps.is_empty() && vanishes[block],
+            VariesIn::Both { vanishes, .. } => vanishes[block],
         }
     }
 

@@ -263,6 +263,10 @@ impl<'a> Operator<'a> {
     pub(super) fn begin_step(&mut self, mesh: &MovingMesh, Attempt { time, dt, .. }: Attempt) {
         self.paces.begin_step();
         self.tally.accept(self.forcing.begin_step(mesh, time, dt));
+        if let Some(rain) = self.forcing.rainfall() {
+            let dry = (0..self.paces.blocks.len()).filter(|&block| self.paces.blocks[block].is_dry);
+            dry.for_each(|block| rain.look_at(mesh, block, [time, dt]));
+        }
         self.tally.accept(self.lines.begin_step(time + 0.5 * dt));
         self.plan_discs(mesh, time, dt);
     }

@@ -291,5 +291,8 @@ impl<'a> Operator<'a> {
             values,
             active,
         });
+        // No refinement makes the fall at a weir any smoother.
+        let lanes = active.0.iter_mut().zip(self.lines.at_weirs.get(block).into_iter().flatten());
+        lanes.filter(|(_, touches)| **touches).for_each(|(active, _)| *active = 0.0);
     }
 }

@@ -9,8 +9,8 @@ use crate::dg::{
     self, Boundaries, FluxSettings, Interior, Overtopping, Solution, Stage, Traces, VolumeTerms,
 };
 use crate::domain::{BlockAt, MovingMesh};
-use crate::element::{Engine, Rule};
-use crate::forcing::{Account, Forcing, Lines};
+use crate::element::{Engine, Rule, Shape};
+use crate::forcing::{Account, Forcing, Lines, MeteredSide};
 use crate::limiters::{Limiters, tvb};
 use crate::problem::{Flux, Limiter, Scheme};
 use crate::simd::{BLOCK, Row};
@@ -132,22 +132,36 @@ impl<'b> RightHandSide<'_, 'b> {
             self.solution.save(block);
             self.subgrid.iter_mut().for_each(|subgrid| subgrid.save(block));
         }
-        for metered in self.lines.metered(block) {
-            let (along, side) = (Rule::along_side(2, self.engine.shape.degree), metered.side);
-            let record = &fluxes[side.corner() * records::width(along.count)..];
-            let flux = |point: usize| {
-                along.weights[point]
-                    * record[FaceTerm::Flux { point, field: H }.row()].0[side.lane()]
-            };
-            let volume = stage.step_weight * (0..along.count).map(flux).sum::<f64>();
-            self.tally.accounts.book(Account::Meter(metered.meter), metered.sense * volume);
+        let Shape { dimension, degree } = self.engine.shape;
+        let outflow = |along: &Rule, side: usize, lane: usize| -> f64 {
+            let record = &fluxes[side * records::width(along.count)..];
+            (0..along.count)
+                .map(|point| {
+                    along.weights[point] * record[FaceTerm::Flux { point, field: H }.row()].0[lane]
+                })
+                .sum()
+        };
+        for &MeteredSide { side, meter, sense } in self.lines.metered(block) {
+            let rate = outflow(&Rule::along_side(dimension, degree), side.corner(), side.lane());
+            self.tally.accounts.book(Account::Meter(meter), sense * stage.step_weight * rate);
         }
+        let outflows = || {
+            let along = Rule::along_side(dimension, degree);
+            Row(std::array::from_fn(|lane| {
+                (0..=dimension).map(|side| outflow(&along, side, lane)).sum()
+            }))
+        };
         let (at, interior) = (self.during(block, stage), &*self.interior);
         let Solution { state, old, work: result, .. } = &mut *self.solution;
         let state = state.block(block);
         let old = if stage.old_weight > 0.0 { old.block(block) } else { state };
-        let sources =
-            self.forcing.source_terms(at, state, interior, stage, &mut self.tally.accounts);
+        let sources = self.forcing.source_terms(
+            at,
+            state,
+            interior,
+            (stage, outflows),
+            &mut self.tally.accounts,
+        );
         let sources = self.tally.accept(sources).flatten();
         if let Some(rates) = sources.filter(|rates| !rates[H].is_zero()) {
             let rates = &rates[H].0[..self.mesh.subdomain.filled(block)];
