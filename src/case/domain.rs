@@ -1,19 +1,28 @@
 //! The `[mesh]` section: how the mesh will be made, without making it yet.
 
-use super::coordinates::{move_polygons, points_of};
+mod making;
+mod own_bed;
+mod synopsis;
+
+pub use self::own_bed::OwnBed;
+use self::own_bed::{Facets, Heights};
+use self::synopsis::{Relief, Synopsis, outposts};
+use super::coordinates::points_of;
 use super::either::{Either, OrTable};
-use super::file::{self, CaseFile};
-use super::places::Places;
+use super::file::{self, CaseFile, Scalar};
 use super::reader::{Reader, Varies};
 use super::rim_of_raster::RimOfRaster;
 use super::route::Route;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::field::{Field, Source};
 use crate::formats::{self, Declared, MeshFile, Polygon, Tag};
 use crate::mesh::geometry::{Bounds, Point};
 use crate::mesh::outline::Sketch;
-use crate::mesh::{Draft, MAX_ELEMENTS, Triangles, generate, outline};
+use crate::mesh::stored::StoredMesh;
+use crate::mesh::{MAX_ELEMENTS, generate, outline};
+use crate::parallel::Comm;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 /// The range of lengths in metres, far beyond any use, whose powers neither overflow nor vanish.
 const SHORTEST: f64 = 1e-9;
@@ -30,16 +39,29 @@ pub struct Domain {
     pub declares_periods: bool,
     /// What an outline's mesh is to follow.
     pub sketch: Sketch,
+    synopsis: Synopsis,
+    /// Around the mesh, in metres.
+    bounds: Bounds,
+    /// The mesh file in metres, until the mesh is made of it.
+    parsed: Arc<Mutex<Option<MeshFile>>>,
 }
 
 #[derive(Clone, Debug)]
 enum Recipe {
-    Interval(Bounds, usize),
-    Rectangle(Bounds, [usize; 2]),
-    /// Is read again when needed, so that no rank holds on to it.
+    /// With its columns and rows. An interval has no rows.
+    Lattice(Bounds, [usize; 2]),
     File(PathBuf),
-    /// With the size.
-    Outline(PathBuf, Outline, Field),
+    Stored(Arc<StoredMesh>),
+    /// What the root has read of it, and the size.
+    Outline(PathBuf, Option<Outline>, Field),
+}
+
+/// What the root has read.
+#[derive(Default)]
+struct Contents {
+    synopsis: Option<Synopsis>,
+    file: Option<MeshFile>,
+    outline: Option<Outline>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,112 +73,137 @@ enum Outline {
 impl Domain {
     /// Whether the rim can have sides without a tag.
     pub fn is_from_file(&self) -> bool {
-        matches!(self.recipe, Recipe::File(_))
-    }
-
-    pub fn draft(&self, places: &Places) -> Result<Draft> {
-        match &self.recipe {
-            Recipe::Interval(bounds, cells) => Ok(generate::interval(*bounds, *cells)),
-            Recipe::Rectangle(bounds, cells) => {
-                let triangles = generate::rectangle(*bounds, *cells);
-                match &self.route {
-                    Route::Utm { zone, .. } => triangles.map(|point| zone.forward(point)),
-                    Route::Sphere(sphere) => triangles.map(|point| sphere.forward(point)),
-                    _ => triangles,
-                }
-                .connect()
-                .map_err(|error| error.at(places.of("mesh.cells")))
-            }
-            Recipe::File(path) => {
-                let mut file = formats::read_mesh(path)?;
-                if file.tags != self.tags {
-                    return Err(Error::input("the file changed while it was read")
-                        .at(path.display())
-                        .mend("run again"));
-                }
-                (self.route.to_metres(&mut file.vertices))
-                    .and_then(|()| Triangles::from(file).connect())
-                    .map_err(|error| error.at(path.display()))
-            }
-            Recipe::Outline(path, outline, size) => {
-                let size = |point| size_at(size, point);
-                let fill = || {
-                    let mut polygons = match outline {
-                        Outline::Drawn(polygons) => polygons.clone(),
-                        Outline::OfRaster(rim) => rim.polygons(&self.route, &size)?,
-                    };
-                    move_polygons(&mut polygons, &self.route)?;
-                    super::sphere::fill(
-                        self.route.sphere(),
-                        Sketch { polygons, ..self.sketch.clone() },
-                        &size,
-                    )?
-                    .connect()
-                };
-                fill().map_err(|error| error.at(path.display()))
-            }
-        }
+        self.synopsis.has_untagged
     }
 }
 
-fn size_at(size: &Field, point: Point) -> Result<f64> {
-    match size.at(point, 0.0) {
-        value if !value.is_finite() => Err(size.not_finite(point, 0.0)),
-        value if value <= 0.0 => {
-            Err(size.bad_value(point, 0.0, "greater than 0").mend("give it a floor with `max`"))
-        }
-        value => Ok(value),
+fn named(names: &[&str]) -> Vec<Tag> {
+    names.iter().map(|&name| Tag { name: Some(name.into()), number: None }).collect()
+}
+
+fn name_and_layer(outline: &OrTable<String, file::Layer>) -> (&str, Option<&str>) {
+    match outline {
+        Either::Short(name) => (name, None),
+        Either::Long(file::Layer { file, layer }) => (file, layer.as_deref()),
     }
 }
 
 impl Reader {
-    /// Also settles the dimension and the coordinates. Hands on the mesh file, in metres, for its bed.
-    pub(super) fn domain(&mut self, case: &CaseFile) -> Result<(Domain, Option<MeshFile>)> {
-        self.check_one_recipe(&case.mesh)?;
-        let named = |names: &[&str]| {
-            names.iter().map(|&name| Tag { name: Some(name.into()), number: None }).collect()
-        };
-        let ((recipe, route), tags, file) = if let Some(name) = &case.mesh.file {
-            let path = self.path("mesh.file", name)?;
-            let mut file = formats::read_mesh(&path)?;
-            let route = self.settle_extent(
-                "mesh.file",
-                case,
-                &file.vertices,
-                Some((&path, &file.declared)),
-            )?;
-            route.to_metres(&mut file.vertices).map_err(|error| error.at(path.display()))?;
-            ((Recipe::File(path), route), file.tags.clone(), Some(file))
-        } else if let Some(given) = &case.mesh.outline {
-            (self.outline(case, given)?, named(&outline::SIDES), None)
-        } else {
-            (self.built_in(case)?, named(&generate::SIDES[..2 * self.dimension]), None)
-        };
-        let declares_periods = file.as_ref().is_some_and(|file| !file.periodic.is_empty());
-        Ok((Domain { recipe, route, tags, declares_periods, sketch: Sketch::default() }, file))
-    }
-
-    fn outline(
+    /// Also settles the dimension and the coordinates, and hands on the mesh's own bed. Given the
+    /// ranks, it is collective, and only the root parses a file.
+    pub(super) fn domain(
         &mut self,
         case: &CaseFile,
-        given: &OrTable<String, file::Layer>,
-    ) -> Result<(Recipe, Route)> {
-        let (name, layer) = match given {
-            Either::Short(name) => (name, None),
-            Either::Long(file::Layer { file, layer }) => (file, layer.as_deref()),
+        ranks: Option<&Comm>,
+    ) -> Result<(Domain, Option<OwnBed>)> {
+        let is_root = ranks.is_none_or(Comm::is_root);
+        let read = (self.check_one_recipe(&case.mesh))
+            .and_then(|()| if is_root { self.contents(case) } else { Ok(Contents::default()) });
+        let mut contents = super::agree(ranks, read)?;
+        let wants_bed =
+            matches!(&case.bed.elevation, Either::Short(Scalar::Formula(text)) if text == "mesh");
+        let mut facets = contents.file.as_ref().filter(|_| wants_bed).and_then(Facets::of);
+        if let Some(comm) = ranks {
+            contents.synopsis = comm.broadcast(0, Some(contents.synopsis));
+            facets = Facets::share(comm, facets);
+        }
+        let (recipe, route, synopsis) = self.recipe(case, contents.synopsis, contents.outline)?;
+        let heights = match &recipe {
+            Recipe::Stored(file) => Some(Heights::Stored(file.clone())),
+            _ => facets.map(Heights::Parsed),
         };
-        let path = self.path("mesh.outline", name)?;
-        let (points, outline, declared) = if formats::is_raster(&path) {
-            let (rim, declared) =
-                RimOfRaster::read(&path, layer).map_err(|error| error.at(path.display()))?;
-            (rim.corners(), Outline::OfRaster(rim), declared)
+        let declared = synopsis.declared.clone();
+        let bed = synopsis.relief.map(|relief| OwnBed { relief, declared, heights });
+        let domain = Domain {
+            recipe,
+            route,
+            tags: synopsis.tags.clone(),
+            declares_periods: synopsis.declares_periods,
+            sketch: Sketch::default(),
+            synopsis,
+            bounds: self.coordinates.bounds,
+            parsed: Arc::new(Mutex::new(contents.file)),
+        };
+        Ok((domain, bed))
+    }
+
+    fn contents(&mut self, case: &CaseFile) -> Result<Contents> {
+        let (mut contents, mut synopsis) =
+            (Contents::default(), Synopsis { dimension: 2, ..Synopsis::default() });
+        if let Some(name) = &case.mesh.file {
+            let path = self.path("mesh.file", name)?;
+            if StoredMesh::recognises(&path) {
+                return Ok(Contents {
+                    synopsis: Some(StoredMesh::open(&path)?.about()?),
+                    ..contents
+                });
+            }
+            let mut file = formats::read_mesh(&path)?;
+            let given = file.vertices.clone();
+            let route =
+                self.settle_extent("mesh.file", case, &given, Some((&path, &file.declared)))?;
+            route.to_metres(&mut file.vertices).map_err(|error| error.at(path.display()))?;
+            synopsis = Synopsis {
+                outposts: outposts(&given, &file.vertices),
+                declared: file.declared.clone(),
+                tags: file.tags.clone(),
+                has_untagged: true,
+                declares_periods: !file.periodic.is_empty(),
+                relief: file.bed.as_ref().map(Relief::of),
+                ..synopsis
+            };
+            contents.file = Some(file);
+        } else if let Some((name, layer)) = case.mesh.outline.as_ref().map(name_and_layer) {
+            let path = self.path("mesh.outline", name)?;
+            let (given, outline, declared) = if formats::is_raster(&path) {
+                let (rim, declared) =
+                    RimOfRaster::read(&path, layer).map_err(|error| error.at(path.display()))?;
+                (rim.corners(), Outline::OfRaster(rim), declared)
+            } else {
+                let (polygons, declared) = formats::read_polygons(&path, layer)?;
+                (points_of(&polygons), Outline::Drawn(polygons), declared)
+            };
+            let route =
+                self.settle_extent("mesh.outline", case, &given, Some((&path, &declared)))?;
+            let mut in_metres = given.clone();
+            route.forward(&mut in_metres).map_err(|error| error.at(path.display()))?;
+            let (outposts, tags) = (outposts(&given, &in_metres), named(&outline::SIDES));
+            (synopsis, contents.outline) =
+                (Synopsis { outposts, declared, tags, ..synopsis }, Some(outline));
         } else {
-            let (polygons, declared) = formats::read_polygons(&path, layer)?;
-            (points_of(&polygons), Outline::Drawn(polygons), declared)
+            return Ok(contents);
+        }
+        Ok(Contents { synopsis: Some(synopsis), ..contents })
+    }
+
+    fn recipe(
+        &mut self,
+        case: &CaseFile,
+        synopsis: Option<Synopsis>,
+        outline: Option<Outline>,
+    ) -> Result<(Recipe, Route, Synopsis)> {
+        let (key, name, synopsis) = match (&case.mesh.file, &case.mesh.outline, synopsis) {
+            (Some(name), _, Some(synopsis)) => ("mesh.file", name.as_str(), synopsis),
+            (_, Some(given), Some(synopsis)) => ("mesh.outline", name_and_layer(given).0, synopsis),
+            _ => return self.built_in(case),
         };
-        let route = self.settle_extent("mesh.outline", case, &points, Some((&path, &declared)))?;
-        let unsized_yet = self.labelled("mesh.size", Source::Number(f64::NAN));
-        Ok((Recipe::Outline(path, outline, unsized_yet), route))
+        let path = self.path(key, name)?;
+        self.dimension = synopsis.dimension;
+        let route =
+            self.settle_extent(key, case, &synopsis.outposts, Some((&path, &synopsis.declared)))?;
+        let recipe = if case.mesh.outline.is_some() {
+            Recipe::Outline(path, outline, self.labelled("mesh.size", Source::Number(f64::NAN)))
+        } else if synopsis.stored_at.is_empty() {
+            Recipe::File(path)
+        } else if synopsis.lies_as_stored(&route) {
+            Recipe::Stored(Arc::new(StoredMesh::open(&path)?))
+        } else {
+            return Err(self
+                .places
+                .error(key, "was stored in other coordinates than the case has now")
+                .mend("keep `mesh.crs` and `mesh.projection` as they were, or store it again with `shoalmesh mesh`"));
+        };
+        Ok((recipe, route, synopsis))
     }
 
     /// The size comes late, since it may use the bed and the regions.
@@ -216,7 +263,7 @@ impl Reader {
         self.settle_coordinates(case, points, file)
     }
 
-    fn built_in(&mut self, case: &CaseFile) -> Result<(Recipe, Route)> {
+    fn built_in(&mut self, case: &CaseFile) -> Result<(Recipe, Route, Synopsis)> {
         let mesh = &case.mesh;
         let ends = |key: &str, given: &Option<Vec<f64>>| match given.as_deref() {
             None => Ok([0.0; 2]),
@@ -234,9 +281,9 @@ impl Reader {
             |problem: &str, mend: &str| Err(self.places.error("mesh.cells", problem).mend(mend));
         let cells = mesh.cells.as_ref().map_or(&[][..], |cells| cells.items());
         let (recipe, elements) = match (self.dimension, cells) {
-            (1, &[cells]) => (Recipe::Interval(bounds, cells), cells),
+            (1, &[cells]) => (Recipe::Lattice(bounds, [cells, 0]), cells),
             (2, &[columns, rows]) => (
-                Recipe::Rectangle(bounds, [columns, rows]),
+                Recipe::Lattice(bounds, [columns, rows]),
                 columns.saturating_mul(rows).saturating_mul(4),
             ),
             (1, _) => {
@@ -271,6 +318,8 @@ impl Reader {
                 "use fewer cells, or a range nearer to 0",
             );
         }
-        Ok((recipe, route))
+        let (dimension, outposts) = (self.dimension, vec![bounds.low, bounds.high]);
+        let tags = named(&generate::SIDES[..2 * dimension]);
+        Ok((recipe, route, Synopsis { dimension, outposts, tags, ..Synopsis::default() }))
     }
 }

@@ -2,15 +2,17 @@
 
 use super::places::number;
 use super::reader::Reader;
-use crate::field::Field;
+use crate::domain::Share;
+use crate::field::{Field, Grid};
 use crate::formats::series::{Basis, Series};
 use crate::formats::{Polygon, could_be_degrees};
-use crate::mesh::Mesh;
 use crate::mesh::geometry::{Bounds, Point, between, rounded, turn};
 use crate::mesh::winding::edges_of;
+use crate::parallel::Comm;
 use crate::problem::{Height, Problem};
 use rstar::primitives::Line;
 use rstar::{AABB, RTree};
+use std::fmt::Display;
 use std::path::Path;
 
 /// In m/s. The heaviest minute of rain on record brought 38 mm.
@@ -33,34 +35,83 @@ const VOID_MARKS: [f64; 12] = [
     9_999_999.0,
 ];
 
-/// The largest value, if it is a customary mark of a void and stands far from all the others.
-pub fn void_mark(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
-    let known = values.filter(|value| !value.is_nan());
-    let is_mark = |value: f64| {
-        value.abs() >= 1e10 || VOID_MARKS.iter().any(|&mark| mark as f32 == value.abs() as f32)
+/// Of the customary marks of a void, and of all other values, the one furthest from 0; or NaN.
+pub fn suspects(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let is_mark = |size: f64| {
+        size >= 1e10 || size > 998.0 && VOID_MARKS.iter().any(|&mark| mark as f32 == size as f32)
     };
-    let largest =
-        known.clone().max_by(|a, b| a.abs().total_cmp(&b.abs())).filter(|&value| is_mark(value))?;
-    let next = known.filter(|&value| !is_mark(value)).map(f64::abs).reduce(f64::max);
-    let stands_out = next.map_or(largest.abs() >= 9999.0, |next| 2.0 * next < largest.abs());
-    stands_out.then_some(largest)
+    let mut largest = [f64::NAN; 2];
+    for value in values.filter(|value| !value.is_nan()) {
+        let known = &mut largest[usize::from(!is_mark(value.abs()))];
+        if known.is_nan() || (value.abs(), value) > (known.abs(), *known) {
+            *known = value;
+        }
+    }
+    largest
+}
+
+/// The largest value, if it is a customary mark of a void and stands far from all the others.
+pub fn void_mark(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let [mark, next] = suspects(values);
+    let stands_out =
+        if next.is_nan() { mark.abs() >= 9999.0 } else { 2.0 * next.abs() < mark.abs() };
+    stands_out.then_some(mark)
+}
+
+fn holds_mark(file: impl Display, mark: f64) -> String {
+    let mark = number(mark);
+    format!(
+        "{file} holds {mark}, which looks like the mark of a void but is taken as a value; set `nodata = {mark}` beside `file`"
+    )
+}
+
+/// A raster, which can be judged only once the ranks have read what lies under the mesh.
+#[derive(Clone, Debug)]
+pub struct Terrain {
+    pub grid: Grid,
+    /// Of its key and its file, as a warning starts.
+    heading: String,
+    if_empty: Option<String>,
+}
+
+impl Terrain {
+    /// Collective.
+    pub fn warnings(&self, comm: &Comm) -> impl Iterator<Item = String> + use<> {
+        let findings = self.grid.findings();
+        let own = suspects(findings.iter().flat_map(|tile| tile.suspects));
+        let mark = void_mark(comm.gather_to_all(own.into()).into_iter());
+        let is_empty = comm.any([findings.iter().any(|tile| tile.has_data)]) == [false];
+        let marked = mark.map(|mark| holds_mark(&self.heading, mark));
+        marked.into_iter().chain(self.if_empty.clone().filter(|_| is_empty))
+    }
 }
 
 impl Reader {
     pub(super) fn doubt_void(&mut self, key: &str, path: &Path, mark: Option<f64>) {
-        if let Some(mark) = mark.map(number) {
-            self.warn(key, format!("{} holds {mark}, which looks like the mark of a void but is taken as a value; set `nodata = {mark}` beside `file`", path.display()));
+        if let Some(mark) = mark {
+            self.warn(key, holds_mark(path.display(), mark));
         }
     }
 
+    pub(super) fn doubt_raster(&mut self, key: &str, path: &Path, grid: &Grid, has_fill: bool) {
+        let place = self.places.of(key);
+        let if_empty =
+            has_fill.then(|| format!("{place}: {}", self.all_fill(key, path, grid.extent())));
+        let heading = format!("{place}: {}", path.display());
+        self.rasters.push(Terrain { grid: grid.clone(), heading, if_empty });
+    }
+
     /// For a file whose `nodata_fill` would stand in for all of it.
-    pub(super) fn doubt_cover(&mut self, key: &str, path: &Path, extent: impl std::fmt::Display) {
-        let warning = format!(
+    pub(super) fn doubt_cover(&mut self, key: &str, path: &Path, extent: impl Display) {
+        self.warn(key, self.all_fill(key, path, extent));
+    }
+
+    fn all_fill(&self, key: &str, path: &Path, extent: impl Display) -> String {
+        format!(
             "{} has no data on the mesh, so `{key}` is all `nodata_fill`; the file spans {extent} and the mesh {}; check both systems, and `mesh.crs`",
             path.display(),
             self.coordinates.bounds
-        );
-        self.warn(key, warning);
+        )
     }
 
     /// `drives` is false for measurements, which may have gaps and end early.
@@ -121,12 +172,12 @@ impl Reader {
             Height::Level(level) => level.at(point, 0.0).max(0.0) - problem.bed.at(point, 0.0),
         };
         // No shallow water is deeper than it is wide.
-        let deepest = bounds.lattice(8).map(depth).fold(-lowest, f64::max);
-        self.doubt_degrees(deepest > bounds.size().max(50.0));
+        let deepest = || bounds.lattice(8).map(depth).fold(-lowest, f64::max);
+        self.doubt_degrees(|| deepest() > bounds.size().max(50.0));
     }
 
     /// Warns of a mesh that could be in degrees, if it lies far from 0 for its size or `is_deep`.
-    fn doubt_degrees(&mut self, is_deep: bool) {
+    fn doubt_degrees(&mut self, is_deep: impl Fn() -> bool) {
         let mesh = self.coordinates.bounds;
         let [x, y] = between(mesh.low, mesh.high, 0.5);
         let could_be = self.dimension == 2
@@ -134,7 +185,7 @@ impl Reader {
             && could_be_degrees(mesh.low)
             && could_be_degrees(mesh.high);
         let is_far = x.hypot(y) > 2.5 * mesh.size();
-        if could_be && (is_far || is_deep) {
+        if could_be && (is_far || is_deep()) {
             self.warn(
                 "mesh.projection",
                 format!("the mesh spans {mesh}, which looks like degrees but is read as metres; set `mesh.projection` to \"utm\" to project it, or to \"none\"; `mesh.crs` projects a file that says it is in degrees"),
@@ -152,15 +203,15 @@ pub struct Covering {
 }
 
 impl Covering {
-    pub fn misses(&self, mesh: &Mesh) -> bool {
-        if mesh.vertices.iter().any(|&vertex| self.region.at(mesh.absolute(vertex), 0.0) != 0.0) {
+    /// This rank's elements.
+    pub fn misses(&self, share: &Share) -> bool {
+        if share.triangles().flatten().any(|vertex| self.region.at(vertex, 0.0) != 0.0) {
             return false;
         }
         let edges =
             self.polygons.iter().flat_map(|polygon| &polygon.rings).flat_map(|ring| edges_of(ring));
         let edges = RTree::bulk_load(edges.map(|[from, to]| Line::new(from, to)).collect());
-        !(0..mesh.elements.len()).any(|element| {
-            let [a, b, c] = mesh.corners(element).map(|corner| mesh.absolute(corner));
+        !share.triangles().any(|[a, b, c]| {
             // Two convex shapes are apart if a side of one parts them.
             let crosses = |&Line { from, to }: &Line<Point>| {
                 let sides = [a, b, c].map(|corner| turn(from, to, corner));

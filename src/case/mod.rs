@@ -33,12 +33,13 @@ mod wording;
 
 pub use output::Output;
 
+use crate::domain::Share;
 use crate::element::{Quantity, Shape};
 use crate::error::Result;
 use crate::field::Field;
 use crate::formats::dates::Instant;
 use crate::formats::{Crs, text};
-use crate::mesh::Mesh;
+use crate::parallel::Comm;
 use crate::problem::{Height, Problem, Uplift};
 use reader::Reader;
 use std::path::Path;
@@ -64,6 +65,7 @@ pub struct Case {
     rim: boundary::Rim,
     demands: Vec<coverage::Demand>,
     coverings: Vec<doubts::Covering>,
+    rasters: Vec<doubts::Terrain>,
     places: places::Places,
     as_run: String,
 }
@@ -71,41 +73,40 @@ pub struct Case {
 impl Case {
     /// Reads a case file. Each override is `KEY=VALUE`, as for `--set`.
     pub fn load(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
-        let path = path.as_ref();
+        Self::load_on(None, path.as_ref(), overrides)
+    }
+
+    /// Given the ranks, it is collective, and only the root parses the mesh's file.
+    pub(crate) fn load_on(ranks: Option<&Comm>, path: &Path, overrides: &[String]) -> Result<Self> {
+        let (text, label) = (agree(ranks, text::read(path))?, path.display().to_string());
         let folder = path.parent().unwrap_or(Path::new(""));
-        Self::read(
-            &text::read(path)?,
-            &path.display().to_string(),
-            name_of(path),
-            folder,
-            overrides,
-        )
+        agree(ranks, Self::read(ranks, &text, &label, name_of(path), folder, overrides))
     }
 
     /// Reads a case from its text. Paths in it start from `folder`.
     pub fn from_toml(text: &str, folder: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
-        Self::read(text, "case.toml", "case".into(), folder.as_ref(), overrides)
+        Self::read(None, text, "case.toml", "case".into(), folder.as_ref(), overrides)
     }
 
     fn read(
+        ranks: Option<&Comm>,
         text: &str,
         label: &str,
         name: String,
         folder: &Path,
         overrides: &[String],
     ) -> Result<Self> {
-        let (mut file, places) = document::read(text, label, overrides)?;
+        let (mut file, places) = agree(ranks, document::read(text, label, overrides))?;
         as_run::fill_defaults(&mut file);
         let mut reader = Reader::new(places, folder);
-        reader.time(&file.time, file.scheme.preset)?;
-        let degree = reader.scheme(&file.scheme)?;
-        let (mut domain, mesh_file) = reader.domain(&file)?;
+        agree(ranks, reader.time(&file.time, file.scheme.preset))?;
+        let degree = agree(ranks, reader.scheme(&file.scheme))?;
+        let (mut domain, own_bed) = reader.domain(&file, ranks)?;
         reader.may_wander =
             boundary::is_periodic(&file.boundary) || file.motion.mode == file::Mode::Prescribed;
-        let beds = mesh_file.iter().flat_map(|mesh| &mesh.bed);
-        let lowest = beds.flat_map(|bed| bed.heights()).copied().fold(0.0, f64::min);
+        let lowest = own_bed.as_ref().map_or(0.0, |own| own.relief.lowest);
         reader.define_names(&file)?;
-        let mut bed = reader.bed(&file.bed, mesh_file)?;
+        let mut bed = reader.bed(&file.bed, own_bed)?;
         reader.size_outline(&mut domain, &file.mesh)?;
         let (boundaries, rim) = reader.boundaries(&file.boundary, &domain)?;
         let shape = Shape { dimension: reader.dimension, degree };
@@ -154,29 +155,39 @@ impl Case {
             rim,
             demands: reader.demands,
             coverings: reader.coverings,
+            rasters: reader.rasters,
             places: reader.places,
             as_run: as_run::write(file, folder)?,
         })
     }
 
-    /// Makes the whole mesh, and checks the fields and the gauges against it.
-    pub(crate) fn build_mesh(&self) -> Result<Mesh> {
-        let draft = self.domain.draft(&self.places)?;
-        let mesh = self.rim.close(draft, &self.places)?;
-        sphere::check_periods(self, &mesh.periods)?;
-        coverage::check(self, &mesh)?;
-        Ok(mesh)
+    /// Gives this rank its elements and their terrain, and checks the fields and the gauges against
+    /// the mesh. Collective.
+    pub(crate) fn share_mesh(&self, comm: &Comm) -> Result<Share> {
+        let share = self.deal_mesh(comm)?;
+        sphere::check_periods(self, &share.whole.periods)?;
+        coverage::check(comm, self, &share).map(|()| share)
     }
 
-    /// The warnings that need the mesh.
-    pub(crate) fn warnings_on(&self, mesh: &Mesh) -> Vec<String> {
-        let missing = self.coverings.iter().filter(|covering| covering.misses(mesh));
-        missing.map(|covering| covering.warning.clone()).collect()
+    /// The warnings that need the mesh, right after [`Self::share_mesh`]. Collective.
+    pub(crate) fn warnings_on(&self, comm: &Comm, share: &Share) -> Vec<String> {
+        let is_met = comm.any(self.coverings.iter().map(|covering| !covering.misses(share)));
+        let missing = self.coverings.iter().zip(is_met).filter(|(_, is_met)| !is_met);
+        let of_rasters = self.rasters.iter().flat_map(|raster| raster.warnings(comm));
+        of_rasters.chain(missing.map(|(covering, _)| covering.warning.clone())).collect()
     }
 
     /// The case with its overrides and defaults, as a file that runs from any folder.
     pub(crate) fn as_run(&self) -> String {
         self.as_run.clone()
+    }
+}
+
+/// No rank may go on to wait for one that has failed.
+fn agree<T>(ranks: Option<&Comm>, result: Result<T>) -> Result<T> {
+    match ranks {
+        Some(comm) => comm.agree(result),
+        None => result,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::coordinates::Coordinates;
 use super::coverage::{Demand, Extent};
-use super::doubts::Covering;
+use super::doubts::{Covering, Terrain};
 use super::either::Either;
 use super::file::{self, Scalar};
 use super::places::Places;
@@ -35,6 +35,7 @@ pub struct Reader {
     pub mesh_file: Option<String>,
     pub demands: Vec<Demand>,
     pub coverings: Vec<Covering>,
+    pub rasters: Vec<Terrain>,
     pub warnings: Vec<String>,
 }
 
@@ -64,6 +65,7 @@ impl Reader {
             mesh_file: None,
             demands: Vec::new(),
             coverings: Vec::new(),
+            rasters: Vec::new(),
             warnings: Vec::new(),
         }
     }

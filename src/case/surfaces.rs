@@ -1,6 +1,6 @@
 //! Fields that come from rasters and scattered points.
 
-use super::doubts::void_mark;
+use super::doubts::{suspects, void_mark};
 use super::file::{Data, Projection};
 use super::reader::Reader;
 use super::route::Route;
@@ -21,7 +21,7 @@ impl Reader {
             self.keep_heights(key, data, &path, &mut declared);
         }
         let source = match surface {
-            Surface::Grid(raster) => self.grid(key, data, &path, (&raster, &declared)),
+            Surface::Grid(raster) => self.grid(key, data, &path, (raster, &declared)),
             Surface::Scattered(points) => self.scattered(key, data, &path, (&points, &declared)),
         };
         source.map_err(|error| error.at(path.display()))
@@ -48,7 +48,7 @@ impl Reader {
         key: &str,
         data: &Data,
         path: &Path,
-        (raster, declared): (&RasterFile, &Declared),
+        (raster, declared): (RasterFile, &Declared),
     ) -> Result<Source> {
         let route = self.route(key, path, declared, Bounds::around(raster.corners()))?;
         let area = self.coordinates.bounds;
@@ -68,15 +68,14 @@ impl Reader {
             is_in_degrees: route.is_from_degrees(),
             reach: (!self.may_wander).then_some(area),
         };
-        let (conversion, mut mark) = (self.conversion(key, data, path, declared)?, None);
-        let grid = Grid::read(raster, setting, data.fill(), &mut |values| {
-            mark = void_mark(values.iter().map(|&value| conversion.unless_void(value)));
+        let conversion = self.conversion(key, data, path, declared)?;
+        let convert = Box::new(move |values: &mut [f64]| {
+            let found = suspects(values.iter().map(|&value| conversion.unless_void(value)));
             values.iter_mut().for_each(|value| *value = conversion.of(*value));
-        })?;
-        self.doubt_void(key, path, mark);
-        if data.nodata_fill.is_some() && !grid.has_data() {
-            self.doubt_cover(key, path, grid.extent());
-        }
+            found
+        });
+        let grid = Grid::open(raster, path.display().to_string(), setting, data.fill(), convert)?;
+        self.doubt_raster(key, path, &grid, data.nodata_fill.is_some());
         Ok(Source::Grid(grid))
     }
 

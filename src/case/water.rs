@@ -7,15 +7,13 @@ mod storm;
 mod tests;
 
 use super::coverage::Extent;
-use super::doubts::void_mark;
+use super::domain::OwnBed;
 use super::either::Either;
 use super::file::{self, Scalar};
-use super::places::number;
 use super::reader::{Reader, Varies};
 use crate::element::{QUANTITIES, Quantity};
 use crate::error::Result;
-use crate::field::{Field, Source, Tin, Turned};
-use crate::formats::{Axes, Bed, MeshFile};
+use crate::field::{Field, Source, Turned};
 use crate::physics::sources::AIR_DENSITY;
 use crate::problem::{Flow, Height, Inflow, Initial, Physics, Survey};
 
@@ -24,8 +22,8 @@ const MOST_INFLOWS: usize = 10_000;
 
 impl Reader {
     /// From here on, formulas can use `B`.
-    pub(super) fn bed(&mut self, bed: &file::Bed, mesh: Option<MeshFile>) -> Result<Field> {
-        let has_relief = mesh.iter().flat_map(|mesh| &mesh.bed).any(|bed| !bed.is_zero());
+    pub(super) fn bed(&mut self, bed: &file::Bed, mesh: Option<OwnBed>) -> Result<Field> {
+        let has_relief = mesh.as_ref().is_some_and(|own| !own.relief.is_zero);
         let elevation = match &bed.elevation {
             Either::Short(Scalar::Formula(text)) if text == "mesh" => self.bed_of(mesh)?,
             given => {
@@ -52,34 +50,6 @@ impl Reader {
             anchor: anchor.unwrap_or_default(),
             is_faceted: bed.constant().is_some() || (is_mesh && given.raise.is_none()),
         })
-    }
-
-    /// The mesh's vertices are in metres.
-    fn bed_of(&mut self, mesh: Option<MeshFile>) -> Result<Field> {
-        let Some(MeshFile { vertices, bed: Some(bed), triangles, declared, .. }) = mesh else {
-            return Err(self
-                .places
-                .error(ELEVATION, "is \"mesh\", but this mesh has no bed of its own")
-                .mend("give a number, a formula or { file = ... }"));
-        };
-        if let Some(mark) = void_mark(bed.heights().iter().copied()) {
-            self.warn(ELEVATION, format!("the mesh's bed reaches {} m, which looks like the mark of a void; give those nodes an elevation", number(mark)));
-        }
-        let converts = self.coordinates.projection != Some(file::Projection::None);
-        if converts
-            && declared.height_unit.is_none()
-            && declared.crs.is_some_and(|crs| crs.axes == Axes::Feet)
-        {
-            self.warn(ELEVATION, "the mesh is laid out in feet but gives its heights no unit, so they are taken as metres; add a vertical system to its `.prj`");
-        }
-        let factor = declared.height_unit.filter(|_| converts).unwrap_or(1.0);
-        let corners = |index: usize| match &bed {
-            Bed::AtVertices(heights) => {
-                triangles[index].map(|vertex| factor * heights[vertex as usize])
-            }
-            Bed::OfTriangles(heights) => [factor * heights[index]; 3],
-        };
-        Ok(self.labelled(ELEVATION, Source::Tin(Tin::new(&vertices, &triangles, corners))))
     }
 
     pub(super) fn physics(&mut self, physics: &file::Physics) -> Result<Physics> {

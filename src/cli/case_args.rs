@@ -18,7 +18,7 @@ pub struct CaseArgs {
 impl CaseArgs {
     /// Reads the case and prints its warnings. Collective.
     pub fn load(&self, comm: &Comm) -> Result<Case> {
-        let case = comm.agree(Case::load(&self.case, &self.set))?;
+        let case = Case::load_on(Some(comm), &self.case, &self.set)?;
         if comm.is_root() {
             case.warnings.iter().for_each(|warning| super::tell(&format!("warning: {warning}")));
         }

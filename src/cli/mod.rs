@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod converge;
 mod export;
+mod mesh;
 mod new;
 mod progress;
 mod report;
@@ -46,6 +47,7 @@ enum Command {
     New(new::Args),
     Run(run::Args),
     Check(check::Args),
+    Mesh(mesh::Args),
     Report(report::Args),
     Sample(sample::Args),
     Export(export::Args),
@@ -92,6 +94,7 @@ fn execute(command: Command) -> Result<u8> {
         Command::New(args) => alone(|| new::run(args)),
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::run(args).map(|()| DONE),
+        Command::Mesh(args) => mesh::run(args).map(|()| DONE),
         Command::Report(args) => alone(|| report::run(args)),
         Command::Sample(args) => alone(|| sample::run(args)),
         Command::Export(args) => alone(|| export::run(args)),

@@ -4,16 +4,19 @@ pub mod crossings;
 mod curve;
 mod frame;
 mod ghosts;
-mod mesh_element;
 mod moving_mesh;
 pub mod partition;
 mod sampling;
+mod share;
 mod stretch;
 mod subdomain;
+#[cfg(test)]
+mod tests;
 
+pub use crate::mesh::MeshElement;
 pub use frame::{Frame, Frames, Pose};
-pub use mesh_element::MeshElement;
 pub use moving_mesh::{BlockAt, MovingMesh};
 pub use sampling::{PointRows, Points};
+pub use share::{Interior, Share, Whole, curve_through};
 pub use stretch::Stretch;
 pub use subdomain::{Link, Slot, Subdomain};

@@ -1,114 +1,203 @@
 //! Shares the blocks among the ranks, by METIS: by their number at the start, and later by their
 //! work. METIS sees runs of the curve, so its time hardly grows with the mesh.
+//!
+//! Many ranks are split in stages. At each, the first rank of a group shares the group's blocks
+//! among smaller groups, so no rank sees a larger graph than that of [`MOST_PARTS`] parts.
+
+use std::collections::HashMap;
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use metis::Idx;
 
-use super::MeshElement;
-use super::curve::curve;
-use crate::mesh::{Across, Lists, Mesh};
+use super::{MeshElement, ghosts};
+use crate::mesh::Across;
 use crate::parallel::Comm;
 use crate::simd::BLOCK;
 use crate::{Error, Result};
 
-const RUNS_PER_RANK: usize = 1000;
+/// A part has between this many runs and twice as many, if there are enough blocks.
+const RUNS_PER_PART: usize = 600;
+const MOST_PARTS: usize = 32;
 /// How many kinds of work are evened out, each by itself.
 pub const KINDS: usize = 3;
 
 /// A block, by its place along the curve.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy)]
 pub struct Load {
     pub block: u32,
     pub work: [u32; KINDS],
 }
 
-/// How many blocks make a run.
-fn run_length(elements: usize, ranks: usize) -> usize {
-    (elements / (BLOCK * RUNS_PER_RANK * ranks)).max(1)
+/// What a rank has of a run, for the first rank of the run's group.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Weight {
+    work: [u64; KINDS],
+    run: u32,
+    sender: u32,
+    /// In the group.
+    ranks: u64,
 }
 
-/// Each rank's elements, from the mesh that the root has.
-pub fn distribute(comm: &Comm, mesh: Option<Mesh>) -> Result<Vec<MeshElement>> {
+/// From each rank's stretch of the curve to its subdomain, which is in the curve's order too.
+pub fn distribute(
+    comm: &Comm,
+    dimension: usize,
+    stretch: Vec<MeshElement>,
+    elements: usize,
+) -> Result<Vec<MeshElement>> {
+    if comm.size() == 1 {
+        return Ok(stretch);
+    }
+    let block = |element: &MeshElement| element.place / BLOCK as u32;
+    let mut block_of: HashMap<u32, u32> = stretch.iter().map(|own| (own.id, block(own))).collect();
+    let (ghosts, _) = ghosts::find(comm, dimension, &stretch, |id| block_of.contains_key(&id), 0);
+    block_of.extend(ghosts.into_iter().map(|ghost| (ghost.given.id, block(&ghost.given))));
+    let mut joins = Vec::new();
+    for own in &stretch {
+        joins.extend((0..=dimension).filter_map(|side| match own.across(side) {
+            Across::Element { index, .. } => {
+                Some([block(own), block_of[&index]]).filter(|[own, other]| own != other)
+            }
+            Across::Boundary(_) => None,
+        }));
+    }
+    drop(block_of);
+    let loads = stretch.chunks(BLOCK).map(|own| Load { block: block(&own[0]), work: [1, 0, 0] });
+    let owners = repartition(comm, &loads.collect::<Vec<_>>(), joins, elements)?;
     let mut parcels = vec![Vec::new(); comm.size()];
-    let packed = mesh.map_or(Ok(()), |mesh| {
-        let curve = curve(&mesh);
-        let run = BLOCK * run_length(curve.len(), comm.size());
-        let mut run_of = vec![0; curve.len()];
-        curve
-            .iter()
-            .enumerate()
-            .for_each(|(place, &id)| run_of[id as usize] = (place / run) as u32);
-        let mut cuts = Vec::new();
-        for (across, &own) in mesh.across.iter().zip(&run_of).filter(|_| comm.size() > 1) {
-            cuts.extend(across[..=mesh.dimension].iter().filter_map(|across| match *across {
-                Across::Element { index, .. } if run_of[index as usize] != own => {
-                    Some([own, run_of[index as usize]])
-                }
-                _ => None,
-            }));
-        }
-        let owners = owners(&cuts, &vec![1; curve.len().div_ceil(run)], 1, comm.size())?;
-        for (place, &id) in curve.iter().enumerate() {
-            parcels[owners[place / run] as usize].push(MeshElement::new(&mesh, id, place as u32));
-        }
-        Ok(())
-    });
-    comm.agree(packed)?;
+    for (own, owner) in stretch.chunks(BLOCK).zip(owners) {
+        parcels[owner].extend_from_slice(own);
+    }
+    drop(stretch);
     Ok(comm.all_to_all(parcels))
 }
 
 /// A new owner for each of this rank's blocks, such that each rank gets its share of each kind of
-/// work. `joins` pairs them with their neighbours, and `elements` counts those of all ranks.
+/// work. The blocks are in the curve's order, `joins` pairs each in turn with its neighbours, and
+/// `elements` counts those of all ranks. Collective.
 pub fn repartition(
     comm: &Comm,
     loads: &[Load],
     joins: Vec<[u32; 2]>,
     elements: usize,
 ) -> Result<Vec<usize>> {
-    let run = run_length(elements, comm.size()) as u32;
-    let cuts = joins.into_iter().map(|pair| pair.map(|block| block / run)).filter(|[a, b]| a != b);
-    let (cuts, all) = (comm.gather(cuts.collect()), comm.gather(loads.to_vec()));
-    let owners: Vec<Idx> = comm.on_root(|| {
-        let kinds: Vec<usize> =
-            (0..KINDS).filter(|&kind| all.iter().any(|load| load.work[kind] > 0)).collect();
-        let mut weights = vec![0; kinds.len() * all.len().div_ceil(run as usize)];
-        for load in &all {
-            let weights = &mut weights[kinds.len() * (load.block / run) as usize..];
-            weights.iter_mut().zip(&kinds).for_each(|(sum, &kind)| *sum += load.work[kind] as Idx);
-        }
-        owners(&cuts, &weights, kinds.len(), comm.size())
-    })?;
-    Ok(loads.iter().map(|load| owners[(load.block / run) as usize] as usize).collect())
+    in_stages(comm, loads, &joins, stages(comm.size(), elements))
 }
 
-/// The rank of each run. A run has `kinds` weights, and `cuts` holds each pair both ways round.
-fn owners(cuts: &[[u32; 2]], weights: &[Idx], kinds: usize, ranks: usize) -> Result<Vec<Idx>> {
-    let runs = weights.len() / kinds;
-    if ranks == 1 || runs < 4 * ranks {
-        return Ok((0..runs).map(|index| (index * ranks / runs) as Idx).collect());
-    }
-    let neighbours = Lists::new(runs, cuts.iter().map(|&[from, to]| (from, to)));
-    let (mut starts, mut targets, mut counts) = (vec![0], Vec::new(), Vec::new());
-    for index in 0..runs {
-        let mut list = neighbours.of(index).to_vec();
-        list.sort_unstable();
-        for sides in list.chunk_by(|a, b| a == b) {
-            targets.push(sides[0] as Idx);
-            counts.push(sides.len() as Idx);
+/// For each stage, into how many parts it splits a group, and how many blocks make a run. Each run
+/// lies within one of the stage before.
+pub(super) fn stages(ranks: usize, elements: usize) -> Vec<(usize, u32)> {
+    let count = (1..).find(|&count| MOST_PARTS.pow(count) >= ranks).unwrap_or(1);
+    let parts = (1..MOST_PARTS).find(|parts| parts.pow(count) >= ranks).unwrap_or(MOST_PARTS);
+    let run = |stage| elements / (BLOCK * RUNS_PER_PART * parts.pow(stage).min(ranks));
+    (1..=count).map(|stage| (parts, 1 << run(stage).max(1).ilog2())).collect()
+}
+
+pub(super) fn in_stages(
+    comm: &Comm,
+    loads: &[Load],
+    joins: &[[u32; 2]],
+    stages: Vec<(usize, u32)>,
+) -> Result<Vec<usize>> {
+    let mut groups = vec![0..comm.size(); loads.len()];
+    for (parts, length) in stages {
+        let (mut weights, mut cuts) = (vec![vec![]; comm.size()], vec![vec![]; comm.size()]);
+        let (mut first, mut joins, mut beside) = (0, joins, Vec::new());
+        for blocks in loads.chunk_by(|a, b| a.block / length == b.block / length) {
+            let (run, group) = (blocks[0].block / length, &groups[first]);
+            let total = |kind: usize| blocks.iter().map(|load| u64::from(load.work[kind])).sum();
+            let (sender, ranks) = (comm.rank() as u32, group.len() as u64);
+            weights[group.start].push(Weight {
+                work: std::array::from_fn(total),
+                run,
+                sender,
+                ranks,
+            });
+            let own;
+            (own, joins) = joins.split_at(joins.partition_point(|join| join[0] / length <= run));
+            beside.clear();
+            beside.extend(own.iter().map(|join| join[1] / length).filter(|&other| other != run));
+            beside.sort_unstable();
+            let sides = beside.chunk_by(|a, b| a == b);
+            cuts[group.start].extend(sides.map(|sides| [run, sides[0], sides.len() as u32]));
+            first += blocks.len();
         }
-        starts.push(targets.len() as Idx);
+        let (weights, cuts) = (comm.all_to_all(weights), comm.all_to_all(cuts));
+        let mut replies = vec![Vec::new(); comm.size()];
+        for (weight, part) in weights.iter().zip(comm.agree(split(&weights, cuts, parts))?) {
+            replies[weight.sender as usize].push([weight.run, part]);
+        }
+        let part_of: HashMap<u32, u32> =
+            comm.all_to_all(replies).into_iter().map(Into::into).collect();
+        for (group, load) in groups.iter_mut().zip(loads) {
+            *group = subgroup(group, part_of[&(load.block / length)] as usize, parts);
+        }
     }
-    let failed = |error: &dyn std::fmt::Display| {
-        Error::run(format!("METIS cannot partition the mesh: {error}"))
+    Ok(groups.into_iter().map(|group| group.start).collect())
+}
+
+fn subgroup(group: &Range<usize>, part: usize, parts: usize) -> Range<usize> {
+    let start = |part: usize| group.start + part * group.len() / parts.min(group.len());
+    start(part)..start(part + 1)
+}
+
+/// The part of each of a group's weights. `cuts` counts the sides between runs, both ways round.
+fn split(weights: &[Weight], mut cuts: Vec<[u32; 3]>, most_parts: usize) -> Result<Vec<u32>> {
+    let Some(ranks) = weights.first().map(|weight| weight.ranks as usize) else {
+        return Ok(Vec::new());
     };
-    let graph = metis::Graph::new(kinds as Idx, ranks as Idx, &starts, &targets)
-        .map_err(|error| failed(&error))?;
-    let mut owners = vec![0; runs];
-    graph
-        .set_vwgt(weights)
-        .set_adjwgt(&counts)
-        .part_recursive(&mut owners)
-        .map_err(|error| failed(&error))?;
-    Ok(owners)
+    let mut runs: Vec<u32> = weights.iter().map(|weight| weight.run).collect();
+    runs.sort_unstable();
+    runs.dedup();
+    let (index, parts) =
+        (|run: u32| runs.partition_point(|&other| other < run), most_parts.min(ranks));
+    let mut owners: Vec<Idx> =
+        (0..runs.len()).map(|run| (run * parts / runs.len()) as Idx).collect();
+    if parts > 1 && runs.len() >= 4 * parts {
+        let mut work = vec![[0; KINDS]; runs.len()];
+        for weight in weights {
+            work[index(weight.run)].iter_mut().zip(weight.work).for_each(|(sum, own)| *sum += own);
+        }
+        let (kinds, work) = within_32_bits(&work);
+        cuts.sort_unstable();
+        let (mut starts, mut targets, mut counts) = (vec![0; runs.len() + 1], vec![], vec![]);
+        for sides in cuts.chunk_by(|a, b| a[..2] == b[..2]) {
+            // The others lead out of the group.
+            if let Ok(target) = runs.binary_search(&sides[0][1]) {
+                targets.push(target as Idx);
+                counts.push(sides.iter().map(|cut| cut[2] as Idx).sum());
+                starts[index(sides[0][0]) + 1] += 1;
+            }
+        }
+        (0..runs.len()).for_each(|run| starts[run + 1] += starts[run]);
+        let share =
+            |part| subgroup(&(0..ranks), part, parts).len() as metis::Real / ranks as metis::Real;
+        let shares: Vec<_> = (0..parts * kinds).map(|entry| share(entry / kinds)).collect();
+        let failed = |error: &dyn std::fmt::Display| {
+            Error::run(format!("METIS cannot partition the mesh: {error}"))
+        };
+        metis::Graph::new(kinds as Idx, parts as Idx, &starts, &targets)
+            .map_err(|error| failed(&error))?
+            .set_vwgt(&work)
+            .set_adjwgt(&counts)
+            .set_tpwgts(&shares)
+            .part_recursive(&mut owners)
+            .map_err(|error| failed(&error))?;
+    }
+    Ok(weights.iter().map(|weight| owners[index(weight.run)] as u32).collect())
+}
+
+/// How many kinds have any work, and those of each run in turn, scaled so that METIS can add them.
+pub(super) fn within_32_bits(work: &[[u64; KINDS]]) -> (usize, Vec<Idx>) {
+    let totals = (0..KINDS).map(|kind| (kind, work.iter().map(|run| run[kind]).sum::<u64>()));
+    let units: Vec<_> = totals
+        .filter(|&(_, total)| total > 0)
+        .map(|(kind, total)| (kind, total.div_ceil(1 << 28)))
+        .collect();
+    let scaled = work
+        .iter()
+        .flat_map(|run| units.iter().map(|&(kind, unit)| run[kind].div_ceil(unit) as Idx));
+    (units.len(), scaled.collect())
 }

@@ -1,12 +1,16 @@
 //! A raster as a function: bilinear between the centres of its cells, and level out to its rim.
 
-use super::window::Window;
+mod holding;
+mod tiles;
+
+use self::tiles::{Convert, Findings, Supply, Tiles};
+use super::window::{AROUND, under, widened};
 use super::{Fill, Warp};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::{Raster, RasterFile, place_in};
-use crate::mesh::Mesh;
 use crate::mesh::geometry::{Bounds, Point, between, distance, dot, minus, show, turn};
-use std::sync::Arc;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// How many cells past its rim a raster still counts.
 const MARGIN: f64 = 1.0;
@@ -24,15 +28,18 @@ pub struct Setting {
     pub reach: Option<Bounds>,
 }
 
-#[derive(Debug)]
+/// Clones share their tiles.
+#[derive(Clone, Debug)]
 pub struct Grid {
-    window: Window,
+    tiles: Arc<Mutex<Tiles>>,
     /// Of the whole raster, so that a value has the same bits whatever the window.
     transform: [f64; 6],
     /// Turns an offset from the raster's corner into columns and rows.
     inverse: [Point; 2],
-    /// The window's first column and row.
+    /// The first column and row of the *window*: the cells under the mesh's box, and those around.
     first: Point,
+    /// Its last, counted from there.
+    last: [usize; 2],
     /// The positions that the raster still counts for.
     reach: Bounds,
     /// In the raster's own coordinates.
@@ -42,12 +49,13 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// `convert` turns the file's values into the field's.
-    pub fn read(
-        file: &RasterFile,
+    /// `name` is the file's, for the errors of reading it later.
+    pub fn open(
+        file: RasterFile,
+        name: String,
         setting: Setting,
         fill: Fill,
-        convert: &mut dyn FnMut(&mut [f64]),
+        convert: Convert,
     ) -> Result<Self> {
         let (mut transform, extent) = (file.transform, Bounds::around(file.corners()));
         let [_, a, b, _, c, d] = transform;
@@ -72,24 +80,59 @@ impl Grid {
                 reach.lattice(32).map(|point| position_in(&transform, &inverse, image(point))),
             )
         });
-        let window = Window::read(file, needed, period, fill, convert)?;
-        let first = window.first.map(|index| index as f64);
+        let mut inner = under(needed, file.size, period);
+        let spans = widened(&inner, AROUND, file.size, period);
+        for axis in usize::from(period.is_some())..2 {
+            if needed.high[axis] <= -0.5 || needed.low[axis] >= file.size[axis] as f64 - 0.5 {
+                inner[axis] = 0..0;
+            }
+        }
+        let first = spans.clone().map(|span| span.start as f64);
+        let last = spans.clone().map(|span| (span.end - span.start - 1) as usize);
+        let tiles = Tiles::new(Supply { file, period, fill, convert, name }, spans, inner)?;
         let margin = [if period.is_some() { f64::INFINITY } else { 0.5 + MARGIN }, 0.5 + MARGIN];
         let reach = Bounds {
             low: [0, 1].map(|axis| -first[axis] - margin[axis]),
             high: [0, 1].map(|axis| whole.high[axis] - first[axis] + margin[axis]),
         };
-        Ok(Self { window, transform, inverse, first, reach, extent, warp: setting.warp, fill })
+        let tiles = Arc::new(Mutex::new(tiles));
+        Ok(Self { tiles, transform, inverse, first, last, reach, extent, warp: setting.warp, fill })
     }
 
     /// A whole raster in the mesh's own metres.
     pub fn of(raster: Raster) -> Result<Self> {
-        Self::read(&RasterFile::in_memory(raster)?, Setting::default(), Fill::Nothing, &mut |_| {})
+        let (file, unchanged) =
+            (RasterFile::in_memory(raster)?, Box::new(|_: &mut [f64]| [f64::NAN; 2]));
+        Self::open(file, String::new(), Setting::default(), Fill::Nothing, unchanged)
     }
 
-    /// Whether the file has a value for any cell within the setting's reach.
-    pub fn has_data(&self) -> bool {
-        self.window.has_data
+    fn tiles(&self) -> MutexGuard<'_, Tiles> {
+        self.tiles.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Holds the tiles under these triangles, and lets go of the rest.
+    pub fn hold(&self, triangles: impl Iterator<Item = [Point; 3]>) -> Result<()> {
+        let mut tiles = self.tiles();
+        let wanted = tiles.over(triangles.map(|corners| self.cells_under(corners)));
+        tiles.hold(wanted)
+    }
+
+    /// The window's columns and rows in the box around some points.
+    fn cells_under(&self, points: impl IntoIterator<Item = Point>) -> [Range<usize>; 2] {
+        let Bounds { low, high } =
+            Bounds::around(points.into_iter().map(|point| self.position(point)));
+        let cell = |axis: usize, position: f64| (position as usize).min(self.last[axis]);
+        [0, 1].map(|axis| cell(axis, low[axis])..cell(axis, high[axis]) + 1)
+    }
+
+    /// Of each tile that is held.
+    pub fn findings(&self) -> Vec<Findings> {
+        self.tiles().findings().collect()
+    }
+
+    /// Why a tile could not be read when a point asked for it.
+    pub(super) fn failure(&self) -> Option<Error> {
+        self.tiles().failure.clone()
     }
 
     pub fn extent(&self) -> Bounds {
@@ -110,18 +153,15 @@ impl Grid {
         self.warp.as_ref().map_or(own, |warp| warp.source_of(own))
     }
 
-    #[inline]
-    fn last(&self) -> [usize; 2] {
-        [self.window.columns - 1, self.window.rows - 1]
+    pub(super) fn eval_many(&self, x: &[f64], y: &[f64], out: &mut [f64]) {
+        let mut tiles = self.tiles();
+        for (out, (&x, &y)) in out.iter_mut().zip(x.iter().zip(y)) {
+            *out = self.at(&mut tiles, [x, y]);
+        }
     }
 
     #[inline]
-    fn value(&self, column: usize, row: usize) -> f64 {
-        self.window.values[row * self.window.columns + column]
-    }
-
-    #[inline]
-    pub(super) fn at(&self, point: Point) -> f64 {
+    fn at(&self, tiles: &mut Tiles, point: Point) -> f64 {
         let position = self.position(point);
         if !self.reach.holds(position)
             && let Some(fill) = self.fill.value()
@@ -129,13 +169,14 @@ impl Grid {
             return fill;
         }
         let along = |axis: usize| {
-            let (first, last) = (position[axis] as u32, self.last()[axis]);
-            let fraction = (position[axis] - f64::from(first)).clamp(0.0, 1.0);
-            ((first as usize).min(last), (first as usize + 1).min(last), fraction)
+            let first = position[axis] as u32;
+            (
+                (first as usize).min(self.last[axis]),
+                (position[axis] - f64::from(first)).clamp(0.0, 1.0),
+            )
         };
-        let ((left, right, across), (upper, lower, down)) = (along(0), along(1));
-        let on_row = |row: usize| [self.value(left, row), self.value(right, row)];
-        let values = [on_row(upper), on_row(lower)];
+        let ((left, across), (upper, down)) = (along(0), along(1));
+        let values = tiles.square(left, upper);
         let mix = |[from, to]: [f64; 2], fraction: f64| from + fraction * (to - from);
         let value = mix([mix(values[0], across), mix(values[1], across)], down);
         if value.is_nan() { beside_void(values, across, down) } else { value }
@@ -143,7 +184,7 @@ impl Grid {
 
     /// The shorter side and the centre of a cell in the middle, in metres.
     pub(super) fn cell(&self) -> (f64, Point) {
-        let middle = self.last().map(|last| (last / 2) as f64);
+        let middle = self.last.map(|last| (last / 2) as f64);
         let [column, row] =
             self.warp.as_ref().map_or(middle, |warp| self.position(warp.middle()).map(f64::round));
         let [centre, east, south] = [[column, row], [column + 1.0, row], [column, row + 1.0]]
@@ -151,22 +192,26 @@ impl Grid {
         (distance(centre, east).min(distance(centre, south)), centre)
     }
 
-    /// The centre of a void cell that an element covers, wholly or in part.
-    pub(super) fn void_under(&self, mesh: &Mesh) -> Option<Point> {
-        if !self.window.values.iter().any(|value| value.is_nan()) {
+    /// The lowest of these numbered triangles that covers a void cell, wholly or in part, and the
+    /// cell's centre. Their tiles are held.
+    pub fn void_under(
+        &self,
+        triangles: impl Iterator<Item = (u32, [Point; 3])>,
+    ) -> Option<(u32, Point)> {
+        let mut tiles = self.tiles();
+        if !tiles.findings().any(|tile| tile.has_void) {
             return None;
         }
-        let positions: Vec<Point> =
-            mesh.vertices.iter().map(|&vertex| self.position(mesh.absolute(vertex))).collect();
-        let void = (mesh.elements.iter())
-            .find_map(|corners| self.void_in(corners.map(|vertex| positions[vertex as usize])))?;
-        Some(self.point(void))
+        let voids = triangles.filter_map(|(id, corners)| {
+            Some((id, self.void_in(&mut tiles, corners.map(|corner| self.position(corner)))?))
+        });
+        voids.min_by_key(|&(id, _)| id).map(|(id, void)| (id, self.point(void)))
     }
 
-    fn void_in(&self, corners: [Point; 3]) -> Option<Point> {
+    fn void_in(&self, tiles: &mut Tiles, corners: [Point; 3]) -> Option<Point> {
         let (Bounds { low, high }, half) = (Bounds::around(corners), 0.5 - VOID_MARGIN);
         let [columns, rows] = [0, 1].map(|axis| {
-            let end = ((high[axis] + half + 1.0) as usize).min(self.last()[axis] + 1);
+            let end = ((high[axis] + half + 1.0) as usize).min(self.last[axis] + 1);
             (low[axis] - half).ceil() as usize..end
         });
         let inward = turn(corners[0], corners[1], corners[2]).signum();
@@ -178,7 +223,7 @@ impl Grid {
             })
         };
         rows.flat_map(|row| columns.clone().map(move |column| (column, row)))
-            .filter(|&(column, row)| self.value(column, row).is_nan())
+            .filter(|&(column, row)| tiles.square(column, row)[0][0].is_nan())
             .map(|(column, row)| [column as f64, row as f64])
             .find(meets)
     }
@@ -188,8 +233,8 @@ impl Grid {
         let position = self.position(point);
         if self.reach.holds(position) {
             let [column, row] = [0, 1].map(|axis| {
-                (position[axis].round() as usize).min(self.last()[axis]) as i64
-                    + self.window.first[axis]
+                (position[axis].round() as usize).min(self.last[axis]) as i64
+                    + self.first[axis] as i64
                     + 1
             });
             return format!("the raster has NODATA under the mesh, in row {row}, column {column}");

@@ -25,12 +25,11 @@ pub use grid::{Grid, Setting};
 pub use in_time::Ramp;
 pub use ocean::*;
 pub use region::Region;
-pub use tin::Tin;
+pub use tin::{StoredBed, Tin};
 pub use turned::Turned;
 pub use warp::Warp;
 
 use crate::error::{Error, Result};
-use crate::mesh::Mesh;
 use crate::mesh::geometry::{Bounds, Point, rounded, show};
 use crate::mesh::sphere::{Sphere, to_user};
 use std::sync::Arc;
@@ -60,6 +59,7 @@ pub enum Source {
     Expression(Expression),
     Grid(Grid),
     Tin(Tin),
+    StoredBed(StoredBed),
     /// Along `x`.
     Profile(Curve, Fill),
     Series(Curve),
@@ -116,7 +116,7 @@ impl Field {
         Self::on(self.0.sphere, source, &self.0.key, self.0.place.clone())
     }
 
-    /// Does not allocate. Gives NaN where there is no data.
+    /// Allocates only to read more terrain. Gives NaN where there is no data.
     pub fn eval_many(&self, x: &[f64], y: &[f64], t: f64, out: &mut [f64]) {
         fn each(x: &[f64], y: &[f64], out: &mut [f64], value: impl Fn(Point) -> f64) {
             out.iter_mut().zip(x.iter().zip(y)).for_each(|(out, (&x, &y))| *out = value([x, y]));
@@ -124,7 +124,8 @@ impl Field {
         match &self.0.source {
             Source::Number(value) => out.fill(*value),
             Source::Expression(expression) => expression.eval_many(x, y, t, out),
-            Source::Grid(grid) => each(x, y, out, |point| grid.at(point)),
+            Source::Grid(grid) => grid.eval_many(x, y, out),
+            Source::StoredBed(bed) => bed.eval_many(x, y, out),
             Source::Tin(tin) => tin.eval_many(x, y, out),
             Source::Profile(curve, fill) => {
                 let filled = |x| fill.value().filter(|_| !curve.reaches(x));
@@ -238,30 +239,21 @@ impl Field {
         }
     }
 
-    /// Refuses a raster with a void under the mesh, which moving points would find sooner or later.
-    pub fn check_voids(&self, mesh: &Mesh) -> Result<()> {
-        if let Source::Grid(grid) = &self.0.source
-            && let Some(void) = grid.void_under(mesh)
-        {
-            return Err(self.not_finite(void, 0.0));
-        }
-        if let Source::Frames(frames) = &self.0.source {
-            for time in frames.times_with_voids() {
-                let mut places = mesh.vertices.iter().map(|&vertex| mesh.absolute(vertex));
-                places.try_for_each(|place| self.finite_at(place, time).map(drop))?;
-            }
-        }
-        self.parts().iter().try_for_each(|part| part.check_voids(mesh))
-    }
-
     /// The error to raise when the field gave NaN or an infinity there.
     pub fn not_finite(&self, point: Point, t: f64) -> Error {
         if let Some(part) = self.parts().iter().find(|part| !part.at(point, t).is_finite()) {
             return part.not_finite(point, t);
         }
         let gap = match &self.0.source {
-            Source::Grid(grid) => grid.gap(point),
+            Source::Grid(grid) => match grid.failure() {
+                Some(unread) => return unread,
+                None => grid.gap(point),
+            },
             Source::Frames(frames) => frames.gap(point, t),
+            Source::StoredBed(bed) => match bed.failure() {
+                Some(unread) => return unread,
+                None => format!("the mesh reaches past the points, which span {}", bed.bounds()),
+            },
             Source::Tin(tin) => {
                 format!("the mesh reaches past the points, which span {}", tin.bounds())
             }

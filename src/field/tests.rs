@@ -1,3 +1,6 @@
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::*;
 use crate::formats::{Polygon, Raster, RasterFile};
 use crate::mesh::geometry::Bounds;
@@ -142,31 +145,72 @@ fn the_table_of_degrees_is_within_a_metre_over_a_sea() {
     }
 }
 
+/// A raster that is read as a file is. `cells_read` counts.
+fn on_demand(
+    raster: &Raster,
+    setting: Setting,
+    fill: Fill,
+    cells_read: &Arc<AtomicUsize>,
+) -> Field {
+    let (mut file, cells_read) =
+        (RasterFile::in_memory(raster.clone()).unwrap(), cells_read.clone());
+    file.is_in_memory = false;
+    let count = Box::new(move |values: &mut [f64]| {
+        cells_read.fetch_add(values.len(), Relaxed);
+        [f64::NAN; 2]
+    });
+    field(Source::Grid(Grid::open(file, String::new(), setting, fill, count).unwrap()))
+}
+
 #[test]
 fn a_window_has_the_bits_of_the_whole_raster() {
     let mut random = fastrand::Rng::with_seed(4);
-    for _ in 0..300 {
-        let share = random.f64().powi(6);
-        let values = (0..40 * 30)
+    for round in 0..100 {
+        let (share, [columns, rows]) =
+            (random.f64().powi(12), [[40, 30], [700, 140]][usize::from(round % 8 == 0)]);
+        let values = (0..columns * rows)
             .map(|cell| if cell == 77 || random.f64() < share { random.f64() } else { f64::NAN })
             .collect();
         let transform = [500_000.3, 0.7, 0.1 * random.f64(), 4e6, 0.1 * random.f64(), -0.9];
-        let file =
-            RasterFile::in_memory(Raster { columns: 40, rows: 30, transform, values }).unwrap();
-        let low = [499_990.0 + 45.0 * random.f64(), 4e6 - 35.0 + 40.0 * random.f64()];
-        let reach = Bounds { low, high: low.map(|low| low + 5.0 * random.f64()) };
+        let (raster, size) =
+            (Raster { columns, rows, transform, values }, [columns as f64, rows as f64]);
+        let low =
+            [499_990.0 + 1.1 * size[0] * random.f64(), 4e6 + 5.0 - 1.3 * size[1] * random.f64()];
+        let reach = Bounds { low, high: low.map(|low| low + size[0] / 4.0 * random.f64()) };
         for fill in [Fill::Nothing, Fill::Value(3.0), Fill::Nearest] {
             let [part, whole] = [Some(reach), None].map(|reach| {
-                Grid::read(&file, Setting { reach, ..Setting::default() }, fill, &mut |_| {})
-                    .unwrap()
+                on_demand(&raster, Setting { reach, ..Setting::default() }, fill, &Arc::default())
             });
-            reach.lattice(6).for_each(|point| {
-                assert_eq!(
-                    format!("{:?}", part.at(point)),
-                    format!("{:?}", whole.at(point)),
-                    "{fill:?}"
-                )
-            });
+            let _all = whole.visit(reach.padded(1e6)).unwrap();
+            for point in reach.lattice(6) {
+                let [part, whole] =
+                    [&part, &whole].map(|field| format!("{:?}", field.at(point, 0.0)));
+                assert_eq!(part, whole, "{fill:?}");
+            }
         }
+    }
+}
+
+#[test]
+fn terrain_is_read_where_it_is_needed_and_let_go_elsewhere() {
+    // Single precision holds the values in the west, but not those in the east.
+    let height = |x: f64, y: f64| 3.0 * x + y + (x - 600.5).max(0.0) * 0.1;
+    let values = (0..1_000_000)
+        .map(|cell| height(f64::from(cell % 1000) + 0.5, f64::from(cell / 1000) + 0.5));
+    let transform = [0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
+    let (raster, read) =
+        (Raster { columns: 1000, rows: 1000, transform, values: values.collect() }, Arc::default());
+    let bed = on_demand(&raster, Setting::default(), Fill::Nothing, &read);
+    let hold = |x: f64| bed.hold([[[x, 10.0], [x + 200.0, 10.0], [x, 200.0]]].into_iter()).unwrap();
+    let newly_read = || read.swap(0, Relaxed);
+    hold(10.0);
+    assert!((38_000..100_000).contains(&newly_read()));
+    assert_eq!((bed.at([128.25, 127.75], 0.0), newly_read()), (height(128.25, 127.75), 0));
+    hold(700.0);
+    newly_read();
+    assert_eq!(bed.at([20.0, 20.0], 0.0), 80.0);
+    assert!((1..20_000).contains(&newly_read()));
+    for [x, y] in (Bounds { low: [0.5; 2], high: [999.5; 2] }).lattice(333) {
+        assert!((bed.at([x, y], 0.0) - height(x, y)).abs() < 1e-11, "{x}, {y}");
     }
 }

@@ -1,5 +1,8 @@
 //! A surface of flat triangles through given points.
 
+mod stored;
+
+pub use self::stored::StoredBed;
 use super::Fill;
 use crate::error::{Error, Result};
 use crate::mesh::buckets::Buckets;
@@ -39,10 +42,12 @@ struct Facet {
     value: f64,
     rises: [f64; 2],
     is_stout: bool,
+    /// The lowest counts where several hold a point.
+    id: u32,
 }
 
 impl Facet {
-    fn new(corners: [Point; 3], [value, second, third]: [f64; 3]) -> Self {
+    fn new((id, corners, [value, second, third]): (u32, [Point; 3], [f64; 3])) -> Self {
         let (a, b) = (minus(corners[1], corners[0]), minus(corners[2], corners[0]));
         Self {
             corner: corners[0],
@@ -50,6 +55,7 @@ impl Facet {
             value,
             rises: [second - value, third - value],
             is_stout: stoutness(corners) > STOUT,
+            id,
         }
     }
 
@@ -90,14 +96,24 @@ impl Tin {
         values: impl Fn(usize) -> [f64; 3],
     ) -> Self {
         let corners = |index: usize| triangles[index].map(|vertex| points[vertex as usize]);
-        let kept: Vec<usize> =
-            (0..triangles.len()).filter(|&index| stoutness(corners(index)) > FLAT).collect();
         Self {
-            facets: kept.iter().map(|&index| Facet::new(corners(index), values(index))).collect(),
-            buckets: Buckets::new(kept.len(), |index| {
-                Bounds::around(corners(kept[index])).padded(SLACK)
-            }),
             bounds: Bounds::around(points.iter().copied()),
+            ..Self::of_facets(triangles.len(), |index| {
+                (index as u32, corners(index), values(index))
+            })
+        }
+    }
+
+    /// `facet` gives the rising number, the corners and the values of each. It has no bounds.
+    fn of_facets(count: usize, facet: impl Fn(usize) -> (u32, [Point; 3], [f64; 3])) -> Self {
+        let kept: Vec<usize> =
+            (0..count).filter(|&index| stoutness(facet(index).1) > FLAT).collect();
+        Self {
+            facets: kept.iter().map(|&index| Facet::new(facet(index))).collect(),
+            buckets: Buckets::new(kept.len(), |index| {
+                Bounds::around(facet(kept[index]).1).padded(SLACK)
+            }),
+            bounds: Bounds::around([]),
             hull: RTree::new(),
             margin: 0.0,
             fill: Fill::Nothing,
@@ -146,37 +162,25 @@ impl Tin {
     }
 
     pub(super) fn eval_many(&self, x: &[f64], y: &[f64], out: &mut [f64]) {
-        // A point often lies in the facet of the one before, or of the one a vector's width before.
-        let mut recent: [Option<&Facet>; 8] = [None; _];
-        for (index, (out, (&x, &y))) in out.iter_mut().zip(x.iter().zip(y)).enumerate() {
-            let (point, lane) = ([x, y], index % 8);
-            let is_sure =
-                |facet: &&Facet| facet.is_stout && outside(facet.weights(point)) < -SURELY_INSIDE;
-            let guess =
-                recent[lane].filter(is_sure).or_else(|| recent[(lane + 7) % 8].filter(is_sure));
-            recent[lane] = guess.or_else(|| self.search(point));
-            *out = match recent[lane] {
-                Some(facet) => facet.value + dot(facet.weights(point), facet.rises),
-                None => self.beside_hull(point).or(self.fill.value()).unwrap_or(f64::NAN),
-            };
-        }
+        let beyond = |point| self.beside_hull(point).or(self.fill.value()).unwrap_or(f64::NAN);
+        eval_each(x, y, out, |point| Some(self.search(point)?.1), beyond);
     }
 
-    /// The first facet that holds the point, or else the one that it misses least.
+    /// The first facet that holds the point, or else the one that it misses least; after the miss.
     #[inline]
-    fn search(&self, point: Point) -> Option<&Facet> {
+    fn search(&self, point: Point) -> Option<(f64, &Facet)> {
         let (mut least, mut best) = (SLACK, None);
         for &index in self.buckets.near(point) {
             let facet = &self.facets[index as usize];
             let miss = outside(facet.weights(point));
             if miss <= 0.0 {
-                return Some(facet);
+                return Some((0.0, facet));
             }
             if miss < least {
                 (least, best) = (miss, Some(facet));
             }
         }
-        best
+        best.map(|facet| (least, facet))
     }
 
     #[cold]
@@ -190,5 +194,28 @@ impl Tin {
         let fraction = distance(line.from, foot) / distance(line.from, line.to);
         let holds = distance(foot, point) <= self.margin || self.fill == Fill::Nearest;
         holds.then_some(first + fraction * (second - first))
+    }
+}
+
+#[inline]
+fn eval_each<'a>(
+    x: &[f64],
+    y: &[f64],
+    out: &mut [f64],
+    search: impl Fn(Point) -> Option<&'a Facet>,
+    beyond: impl Fn(Point) -> f64,
+) {
+    // A point often lies in the facet of the one before, or of the one a vector's width before.
+    let mut recent: [Option<&Facet>; 8] = [None; _];
+    for (index, (out, (&x, &y))) in out.iter_mut().zip(x.iter().zip(y)).enumerate() {
+        let (point, lane) = ([x, y], index % 8);
+        let is_sure =
+            |facet: &&Facet| facet.is_stout && outside(facet.weights(point)) < -SURELY_INSIDE;
+        let guess = recent[lane].filter(is_sure).or_else(|| recent[(lane + 7) % 8].filter(is_sure));
+        recent[lane] = guess.or_else(|| search(point));
+        *out = match recent[lane] {
+            Some(facet) => facet.value + dot(facet.weights(point), facet.rises),
+            None => beyond(point),
+        };
     }
 }

@@ -1,4 +1,4 @@
-//! Reads the part of a raster that a mesh needs, and fills its voids.
+//! Boxes of a raster's cells, and the nearest data for its voids.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -9,24 +9,68 @@ use crate::formats::RasterFile;
 use crate::mesh::geometry::Bounds;
 
 /// Cells around those under the mesh: for the interpolation, and for round-off.
-const MARGIN: i64 = 3;
+pub const AROUND: i64 = 3;
 
-/// Some cells of a raster.
+/// Columns and rows of a raster. Round the globe, a column may lie outside it.
+pub type Spans = [Range<i64>; 2];
+
 #[derive(Debug)]
 pub struct Window {
-    /// The raster's column and row of the first. Round the globe, a column may lie outside the raster.
+    /// The raster's column and row of the first cell.
     pub first: [i64; 2],
     pub columns: usize,
     pub rows: usize,
     /// Row by row.
     pub values: Vec<f64>,
-    /// Whether the file has a value for any of the cells that are needed.
-    pub has_data: bool,
+}
+
+/// The cells nearest to a box of columns and rows, which are whole at the centres of cells.
+pub fn under(needed: Bounds, size: [usize; 2], period: Option<i64>) -> Spans {
+    [0, 1].map(|axis| {
+        let count = size[axis] as i64;
+        let limits = period.filter(|_| axis == 0).map_or([0, count - 1], |by| [-by, count + by]);
+        let [low, high] = [needed.low[axis], needed.high[axis]]
+            .map(|end| (end.round() as i64).clamp(limits[0], limits[1]));
+        low..high.max(low) + 1
+    })
+}
+
+/// With so many more cells on all sides, as far as there are any. After `period` columns, if given,
+/// the raster repeats.
+pub fn widened(spans: &Spans, margin: i64, size: [usize; 2], period: Option<i64>) -> Spans {
+    [0, 1].map(|axis| {
+        let Range { start, end } = spans[axis];
+        match period.filter(|_| axis == 0) {
+            Some(period) => start - margin.min(period)..end + margin.min(period),
+            None => (start - margin).max(0)..(end + margin).min(size[axis] as i64),
+        }
+    })
+}
+
+/// A window in which each void of `needed` has the nearest data of the whole raster.
+pub fn filled_with_nearest<T>(
+    file: &RasterFile,
+    needed: &Spans,
+    period: Option<i64>,
+    mut convert: impl FnMut(&mut [f64]) -> T,
+) -> Result<Window> {
+    let (around, mut margin) = (|margin| widened(needed, margin, file.size, period), 16);
+    loop {
+        let mut window = Window::of(file, &around(margin), period)?;
+        convert(&mut window.values);
+        // The nearest data may lie beyond the window, if a void is further than that from any in it.
+        let steps = window.spread_into_voids();
+        let read = window.cells_within(needed.clone());
+        let furthest = read.map(|cell| steps.get(cell).copied().unwrap_or(0)).max().unwrap_or(0);
+        if i64::from(furthest) <= margin || around(margin) == around(2 * margin) {
+            return Ok(window);
+        }
+        margin = if furthest == u32::MAX { 4 * margin } else { furthest.into() };
+    }
 }
 
 impl Window {
-    /// `needed` is in columns and rows, whole at the centres of cells. After `period` columns, if
-    /// given, the raster repeats. `convert` turns the file's values into the field's.
+    /// The cells that are `needed`, and those around. `convert` turns the file's values into the field's.
     pub fn read(
         file: &RasterFile,
         needed: Bounds,
@@ -34,59 +78,18 @@ impl Window {
         fill: Fill,
         convert: &mut dyn FnMut(&mut [f64]),
     ) -> Result<Self> {
-        let span = |axis: usize, margin: i64| {
-            let count = file.size[axis] as i64;
-            let [low, high] = [needed.low[axis].round(), needed.high[axis].round()]
-                .map(|end| end.clamp(-1e15, 1e15) as i64);
-            match period.filter(|_| axis == 0) {
-                Some(period) => {
-                    let [low, high] =
-                        [low, high.max(low)].map(|end| end.clamp(-period, count + period));
-                    low - margin.min(period)..high + 1 + margin.min(period)
-                }
-                None => {
-                    let first = (low.clamp(0, count - 1) - margin).max(0);
-                    first..(high.clamp(first, count - 1) + 1 + margin).min(count)
-                }
-            }
+        let spans = widened(&under(needed, file.size, period), AROUND, file.size, period);
+        let Some(fill) = fill.value() else {
+            return filled_with_nearest(file, &spans, period, convert);
         };
-        let is_met = |axis: usize| {
-            period.is_some() && axis == 0
-                || needed.high[axis] > -0.5 && needed.low[axis] < file.size[axis] as f64 - 0.5
-        };
-        let mut margin = MARGIN;
-        loop {
-            let spans = [0, 1].map(|axis| span(axis, margin));
-            let mut window = Self::read_spans(file, &spans, period)?;
-            convert(&mut window.values);
-            let inner = window.cells_within([0, 1].map(|axis| span(axis, 0)));
-            window.has_data =
-                is_met(0) && is_met(1) && inner.clone().any(|cell| !window.values[cell].is_nan());
-            if let Some(fill) = fill.value() {
-                window
-                    .values
-                    .iter_mut()
-                    .filter(|value| value.is_nan())
-                    .for_each(|void| *void = fill);
-                return Ok(window);
-            }
-            // The nearest data may lie beyond the window, if a void is further than that from any in it.
-            let steps = window.spread_into_voids();
-            let read = window.cells_within([0, 1].map(|axis| span(axis, 1)));
-            let furthest =
-                read.map(|cell| steps.get(cell).copied().unwrap_or(0)).max().unwrap_or(0);
-            if i64::from(furthest) < margin || spans == [0, 1].map(|axis| span(axis, 2 * margin)) {
-                return Ok(window);
-            }
-            margin = if furthest == u32::MAX { 4 * margin } else { i64::from(furthest) + 1 };
-        }
+        let mut window = Self::of(file, &spans, period)?;
+        convert(&mut window.values);
+        window.values.iter_mut().filter(|value| value.is_nan()).for_each(|void| *void = fill);
+        Ok(window)
     }
 
-    fn read_spans(
-        file: &RasterFile,
-        [across, down]: &[Range<i64>; 2],
-        period: Option<i64>,
-    ) -> Result<Self> {
+    /// As the file has them.
+    pub fn of(file: &RasterFile, [across, down]: &Spans, period: Option<i64>) -> Result<Self> {
         let (columns, rows) =
             ((across.end - across.start) as usize, down.start as usize..down.end as usize);
         let (count, mut column, mut values) = (file.size[0] as i64, across.start, Vec::new());
@@ -108,13 +111,21 @@ impl Window {
             }
             column += width as i64;
         }
-        Ok(Self {
-            first: [across.start, down.start],
-            columns,
-            rows: rows.len(),
-            values,
-            has_data: false,
-        })
+        Ok(Self { first: [across.start, down.start], columns, rows: rows.len(), values })
+    }
+
+    /// Some of the cells, with the last column repeated up to `width`, and the last row once.
+    pub fn cut(&self, [across, down]: &Spans, width: usize) -> Vec<f64> {
+        let (left, rows) =
+            ((across.start - self.first[0]) as usize, (down.end - down.start) as usize);
+        let mut values = Vec::with_capacity(width * (rows + 1));
+        for row in down.clone().chain([down.end - 1]) {
+            let row = &self.values[(row - self.first[1]) as usize * self.columns + left..];
+            let row = &row[..(across.end - across.start) as usize];
+            values.extend_from_slice(row);
+            values.resize(values.len() + width - row.len(), row[row.len() - 1]);
+        }
+        values
     }
 
     fn cells_within(

@@ -1,5 +1,7 @@
 //! What a file says of its coordinates and its values.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Beside, gis, text};
 use crate::error::{Error, Result};
 
@@ -7,7 +9,7 @@ const WGS_84: &str = "GEOGCS[\"WGS 84\",DATUM[\"WGS_1984\",SPHEROID[\"WGS 84\",6
     PRIMEM[\"Greenwich\",0],UNIT[\"degree\",0.0174532925199433],AUTHORITY[\"EPSG\",\"4326\"]]";
 
 /// A horizontal coordinate system.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Crs {
     pub name: String,
     pub wkt: String,
@@ -15,7 +17,7 @@ pub struct Crs {
     pub axes: Axes,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Axes {
     Metres,
     /// Or another length than the metre.
@@ -40,7 +42,7 @@ impl std::fmt::Display for Crs {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Declared {
     pub crs: Option<Crs>,
     /// Whether the system is only what the format or a heading suggests.

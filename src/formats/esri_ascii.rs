@@ -111,6 +111,15 @@ impl Header {
 
 /// With digits that read back exactly.
 pub fn encode(raster: &Raster) -> Result<Vec<u8>> {
+    let mut rows: Vec<String> = raster.values.chunks(raster.columns).map(encode_row).collect();
+    if raster.transform[5] >= 0.0 {
+        rows.reverse();
+    }
+    Ok((encode_header(raster)? + &rows.concat()).into_bytes())
+}
+
+/// The northernmost row follows it.
+pub fn encode_header(raster: &Raster) -> Result<String> {
     let &Raster { columns, rows, transform: [left, dx, shear_x, first_y, shear_y, dy], .. } =
         raster;
     if shear_x != 0.0 || shear_y != 0.0 || dx <= 0.0 {
@@ -121,16 +130,17 @@ pub fn encode(raster: &Raster) -> Result<Vec<u8>> {
     let (bottom, height) = (first_y.min(first_y + rows as f64 * dy), dy.abs());
     let cell =
         if dx == height { format!("cellsize {dx}") } else { format!("dx {dx}\ndy {height}") };
-    let mut text = format!(
+    Ok(format!(
         "ncols {columns}\nnrows {rows}\nxllcorner {left}\nyllcorner {bottom}\n{cell}\nNODATA_value {NODATA}\n"
-    );
-    for line in 0..rows {
-        let row = if dy < 0.0 { line } else { rows - 1 - line };
-        for (column, &value) in raster.values[row * columns..][..columns].iter().enumerate() {
-            let end = if column + 1 == columns { '\n' } else { ' ' };
-            // Writing to a string cannot fail.
-            let _ = write!(text, "{:?}{end}", if value.is_finite() { value } else { NODATA });
-        }
+    ))
+}
+
+pub fn encode_row(values: &[f64]) -> String {
+    let mut text = String::new();
+    for (column, &value) in values.iter().enumerate() {
+        let end = if column + 1 == values.len() { '\n' } else { ' ' };
+        // Writing to a string cannot fail.
+        let _ = write!(text, "{:?}{end}", if value.is_finite() { value } else { NODATA });
     }
-    Ok(text.into_bytes())
+    text
 }

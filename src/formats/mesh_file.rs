@@ -46,7 +46,7 @@ impl Bed {
 }
 
 /// What a case file may call a group of edges. It has a name, a number or both.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Tag {
     pub name: Option<String>,
     pub number: Option<i64>,

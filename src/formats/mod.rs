@@ -3,7 +3,7 @@
 mod adcirc;
 mod crs;
 pub mod dates;
-mod esri_ascii;
+pub mod esri_ascii;
 mod features;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;

@@ -25,16 +25,25 @@ pub struct Raster {
     pub values: Vec<f64>,
 }
 
+impl Raster {
+    /// Columns and rows of a tile of its GeoTIFF.
+    pub fn tile(&self) -> [usize; 2] {
+        [self.columns, self.rows].map(|cells| cells.next_multiple_of(16).min(128))
+    }
+}
+
 /// Columns and rows of a raster.
 pub type Window = [Range<usize>; 2];
 
-type ReadCells = dyn Fn(&Window, &mut [f64]) -> Result<()>;
+type ReadCells = dyn Fn(&Window, &mut [f64]) -> Result<()> + Send;
 
 /// A raster whose cells are read on demand.
 pub struct RasterFile {
     /// Columns and rows.
     pub size: [usize; 2],
     pub transform: [f64; 6],
+    /// Whether it has been parsed whole already.
+    pub is_in_memory: bool,
     cells: Box<ReadCells>,
 }
 
@@ -42,7 +51,7 @@ impl RasterFile {
     pub(super) fn new(
         size: [usize; 2],
         transform: [f64; 6],
-        cells: impl Fn(&Window, &mut [f64]) -> Result<()> + 'static,
+        cells: impl Fn(&Window, &mut [f64]) -> Result<()> + Send + 'static,
     ) -> Result<Self> {
         let area = transform[1] * transform[5] - transform[2] * transform[4];
         if !area.is_normal()
@@ -52,16 +61,17 @@ impl RasterFile {
             return Err(Error::input("the raster's cells have no finite place and size")
                 .mend("correct its header"));
         }
-        Ok(Self { size, transform, cells: Box::new(cells) })
+        Ok(Self { size, transform, is_in_memory: false, cells: Box::new(cells) })
     }
 
     pub fn in_memory(Raster { columns, rows, transform, values }: Raster) -> Result<Self> {
-        Self::new([columns, rows], transform, move |[across, down], out| {
+        let file = Self::new([columns, rows], transform, move |[across, down], out| {
             for (row, out) in down.clone().zip(out.chunks_mut(across.len())) {
                 out.copy_from_slice(&values[row * columns..][across.clone()]);
             }
             Ok(())
-        })
+        })?;
+        Ok(Self { is_in_memory: true, ..file })
     }
 
     /// Row by row; NaN where there is no data.

@@ -1,9 +1,11 @@
 //! A mesh whose elements are joined, and whose rim still waits for its conditions.
 
 use super::geometry::{Point, between, plus, show};
-use super::{Across, Freedom, Mesh, freedom, periodic};
+use super::topology::{ascending, tag_rim};
+use super::{Across, Freedom, Mesh, MeshElement, Numbers, freedom, periodic};
 use crate::error::Result;
 
+#[derive(Clone)]
 pub struct Draft {
     pub(super) mesh: Mesh,
     pub(super) rim: Vec<RimSide>,
@@ -43,10 +45,63 @@ impl Draft {
             twin: (0..vertices.len() as u32).collect(),
             freedom: vec![Freedom::Free; vertices.len()],
             periods: Vec::new(),
+            numbers: None,
             vertices,
             elements,
         };
         Self { mesh, rim: Vec::new(), twins: Vec::new() }
+    }
+
+    /// Of some elements of a whole draft, by rising number, among them all of its [`Self::border`].
+    /// The tagged edges and the twins have global numbers.
+    pub(super) fn of(
+        dimension: usize,
+        origin: Point,
+        given: &[MeshElement],
+        tagged: Vec<([u32; 2], u32)>,
+        twins: &[[u32; 2]],
+    ) -> Self {
+        let mut numbers: Vec<u32> = given.iter().flat_map(|element| element.nodes).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        let local = |number: u32| numbers.partition_point(|&other| other < number) as u32;
+        let elements = given.iter().map(|element| element.nodes.map(local)).collect();
+        let mut draft = Self::new(dimension, origin, vec![[0.0; 2]; numbers.len()], elements);
+        let Self { mesh, rim, .. } = &mut draft;
+        for (index, element) in given.iter().enumerate() {
+            let corners = mesh.elements[index];
+            for corner in 0..3 {
+                mesh.vertices[corners[corner] as usize] = element.corners[corner];
+                mesh.freedom[corners[corner] as usize] = element.freedom(corner);
+                mesh.across[index][corner] = element.across(corner);
+                if corner <= dimension && matches!(element.across(corner), Across::Boundary(_)) {
+                    let ends = [corners[corner], corners[(corner + dimension - 1) % 3]];
+                    rim.push(RimSide {
+                        element: index as u32,
+                        side: corner as u8,
+                        ends,
+                        tags: vec![],
+                    });
+                }
+            }
+        }
+        rim.sort_unstable_by_key(|side| ascending(side.ends));
+        tag_rim(rim, tagged.into_iter().map(|(ends, tag)| (ends.map(local), tag)).collect());
+        let is_held = |pair: &&[u32; 2]| pair.iter().all(|end| numbers.binary_search(end).is_ok());
+        draft.twins = twins.iter().filter(is_held).map(|pair| pair.map(local)).collect();
+        let elements = given.iter().map(|element| element.id).collect();
+        draft.mesh.numbers = Some(Numbers { elements, vertices: numbers });
+        draft
+    }
+
+    /// The elements that touch the rim. Closing it changes no others.
+    pub(super) fn border(&self) -> Vec<MeshElement> {
+        let (mesh, mut is_outer) = (&self.mesh, vec![false; self.mesh.vertices.len()]);
+        self.rim.iter().flat_map(|side| side.ends).for_each(|end| is_outer[end as usize] = true);
+        (0..mesh.elements.len())
+            .filter(|&index| mesh.elements[index].iter().any(|&vertex| is_outer[vertex as usize]))
+            .map(|index| MeshElement::new(mesh, index))
+            .collect()
     }
 
     pub fn rim(&self) -> &[RimSide] {

@@ -126,7 +126,7 @@ fn facing<K: Ord>(ends: &[[Point; 2]], group_of: impl Fn(usize) -> K) -> Vec<Poi
 /// Joins a side to the one that lies a period further.
 fn pair(mesh: &mut Mesh, [near, far]: [&RimSide; 2], period: Point, links: &mut Links) {
     for (from, to, shift) in [(near, far, period), (far, near, scaled(period, -1.0))] {
-        from.lead_to(Across::Element { index: to.element, side: to.side }, mesh);
+        from.lead_to(Across::Element { index: mesh.id_of(to.element), side: to.side }, mesh);
         for end in 0..2 {
             links.entry(from.ends[end]).or_default().push((to.ends[1 - end], shift));
         }

@@ -49,7 +49,6 @@ impl Sphere {
         self.cosine / self.radius
     }
 
-    #[allow(dead_code)]
     /// The degrees of latitude in a length.
     pub fn degrees_in(&self, length: f64) -> f64 {
         (length / self.radius).to_degrees()

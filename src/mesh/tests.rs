@@ -1,3 +1,4 @@
+use super::generate::Lattice;
 use super::geometry::{Bounds, Point, centroid, distance, minus, plus, turn};
 use super::locate::{Locator, contains, reference_point};
 use super::outline::Sketch;
@@ -17,6 +18,14 @@ fn close(draft: Draft, periodic: &[u16]) -> Result<Mesh> {
     let tags: Vec<_> =
         draft.rim().iter().map(|side| side.tags.first().map_or(0, |&tag| tag as usize)).collect();
     draft.finish(&(0..5).map(part).collect::<Vec<_>>(), &tags)
+}
+
+/// A lattice's triangles, loose.
+fn rectangle(bounds: Bounds, cells: [usize; 2]) -> Triangles {
+    let Draft { mesh, rim, .. } = Lattice::new(bounds, cells).whole().unwrap();
+    let tagged_edges = rim.iter().map(|side| (side.ends, side.tags[0])).collect();
+    let Mesh { origin, vertices, elements: corners, .. } = mesh;
+    Triangles { origin, vertices, corners, tagged_edges, ..Triangles::default() }
 }
 
 fn areas(mesh: &Mesh) -> impl Iterator<Item = f64> {
@@ -68,7 +77,7 @@ fn refusal(vertices: &[Point], corners: &[[u32; 3]]) -> String {
 
 #[test]
 fn a_rectangle_slides_along_its_sides() {
-    let mesh = close(generate::rectangle(AREA, [5, 3]).connect().unwrap(), &[]).unwrap();
+    let mesh = close(Lattice::new(AREA, [5, 3]).whole().unwrap(), &[]).unwrap();
     assert_relative_eq!(assert_sound(&mesh), 3.6, max_relative = 1e-14);
     assert_eq!((mesh.elements.len(), mesh.bounds()), (60, AREA));
     let kinds =
@@ -78,15 +87,32 @@ fn a_rectangle_slides_along_its_sides() {
 }
 
 #[test]
+fn a_border_closes_as_the_whole_mesh_does_when_its_triangles_are_joined_by_search() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for periodic in [&[][..], &[0, 1], &[0, 1, 2, 3]].repeat(8) {
+        let cells = [0, 2].map(|tag| random.usize(if periodic.contains(&tag) { 3 } else { 1 }..8));
+        let lattice = Lattice::new(AREA, cells);
+        let whole = close(rectangle(AREA, cells).connect().unwrap(), periodic).unwrap();
+        let border = close(lattice.border().unwrap(), periodic).unwrap();
+        assert_eq!(border.periods, whole.periods);
+        for id in 0..lattice.elements() as u32 {
+            let outer = MeshElement::new(&border, border.index_of(id));
+            let made = if outer.id == id { outer } else { lattice.element(id).unwrap() };
+            assert_eq!(format!("{made:?}"), format!("{:?}", MeshElement::new(&whole, id as usize)));
+        }
+    }
+}
+
+#[test]
 fn a_rectangle_far_away_has_the_same_bits() {
-    let at = |low| generate::rectangle(Bounds { low, high: plus(low, [10.0, 7.0]) }, [3, 3]);
+    let at = |low| rectangle(Bounds { low, high: plus(low, [10.0, 7.0]) }, [3, 3]);
     assert_eq!(at([0.0; 2]).vertices, at([5e5, 6e6]).vertices);
 }
 
 #[test]
 fn an_interval_can_be_a_ring() {
     let line = Bounds { low: [-1.0, 0.0], high: [2.0, 0.0] };
-    let ring = close(generate::interval(line, 3), &[0, 1]).unwrap();
+    let ring = close(Lattice::new(line, [3, 0]).whole().unwrap(), &[0, 1]).unwrap();
     assert_eq!(
         ring.across[0][..2],
         [Across::Element { index: 2, side: 1 }, Across::Element { index: 1, side: 0 }]
@@ -96,12 +122,12 @@ fn an_interval_can_be_a_ring() {
         (2, vec![0, 1, 2, 0], vec![[3.0, 0.0]])
     );
     assert_eq!(
-        close(generate::interval(line, 1), &[]).unwrap().across[0][..2],
+        close(Lattice::new(line, [1, 0]).whole().unwrap(), &[]).unwrap().across[0][..2],
         [0, 1].map(Across::Boundary)
     );
     for cells in [1, 2] {
         assert!(
-            close(generate::interval(line, cells), &[0, 1])
+            close(Lattice::new(line, [cells, 0]).whole().unwrap(), &[0, 1])
                 .unwrap_err()
                 .to_string()
                 .contains("at least 3 cells")
@@ -118,7 +144,7 @@ fn shuffled_sheared_and_untagged_meshes_close_into_a_torus() {
         let bend = |[x, y]: Point| {
             [x + shear * y + wave * ((y - 0.1) * std::f64::consts::TAU / 1.2).sin(), y]
         };
-        let mut triangles = generate::rectangle(AREA, cells).map(bend);
+        let mut triangles = rectangle(AREA, cells).map(bend);
         random.shuffle(&mut triangles.corners);
         triangles.corners.iter_mut().for_each(|corners| random.shuffle(corners));
         // As in a file with few digits.
@@ -139,9 +165,8 @@ fn shuffled_sheared_and_untagged_meshes_close_into_a_torus() {
 
 #[test]
 fn periodic_sides_need_partners_and_room() {
-    let close = |cells, periodic: &[u16]| {
-        close(generate::rectangle(AREA, cells).connect().unwrap(), periodic)
-    };
+    let close =
+        |cells, periodic: &[u16]| close(rectangle(AREA, cells).connect().unwrap(), periodic);
     assert_eq!(close([3, 1], &[0, 1]).unwrap().periods, [[3.0, 0.0]]);
     assert!(close([4, 4], &[0, 1, 3]).unwrap_err().to_string().contains("`tag 3` has no partner"));
     for cells in [[1, 5], [2, 5]] {
@@ -188,7 +213,7 @@ fn bad_elements_are_refused_by_the_numbers_in_their_file() {
 #[test]
 fn a_graded_mesh_is_searched_as_by_brute_force() {
     let unit = Bounds { low: [0.0; 2], high: [1.0; 2] };
-    let graded = generate::rectangle(unit, [30, 30]).map(|point| point.map(|x| x.powi(4)));
+    let graded = rectangle(unit, [30, 30]).map(|point| point.map(|x| x.powi(4)));
     let mesh = close(graded.connect().unwrap(), &[]).unwrap();
     let elements: Vec<_> = (0..mesh.elements.len()).map(|element| mesh.corners(element)).collect();
     let (locator, mut random) = (Locator::new(2, elements.clone()), fastrand::Rng::with_seed(2));

@@ -81,25 +81,28 @@ impl Triangles {
     /// Makes every triangle counter-clockwise.
     fn orient(&mut self) -> Result<()> {
         for (element, corners) in self.corners.iter_mut().enumerate() {
-            let [a, b, c] = corners.map(|vertex| self.vertices[vertex as usize]);
-            let longest = distance(a, b).max(distance(b, c)).max(distance(c, a));
-            let round_off = 4.0 * f64::EPSILON * Bounds::around([plus(self.origin, a)]).reach();
-            let signed_height = turn(a, b, c) / longest;
-            let has_area = signed_height.abs() > (FLATTEST * longest).max(round_off);
-            if !has_area {
-                let label = Labels(&self.labels).of(element as u32);
-                let [a, b, c] = [a, b, c].map(|corner| show(plus(self.origin, corner)));
-                return Err(Error::input(format!(
-                    "element {label} is degenerate: its corners {a}, {b} and {c} enclose no area"
-                ))
-                .mend("remove the element, or move a corner off the line"));
-            }
-            if signed_height < 0.0 {
+            let points = corners.map(|vertex| self.vertices[vertex as usize]);
+            if !turns_left(Labels(&self.labels).of(element as u32), self.origin, points)? {
                 corners.swap(1, 2);
             }
         }
         Ok(())
     }
+}
+
+/// Whether a triangle is counter-clockwise. One that has no area is refused.
+pub(super) fn turns_left(label: u64, origin: Point, [a, b, c]: [Point; 3]) -> Result<bool> {
+    let longest = distance(a, b).max(distance(b, c)).max(distance(c, a));
+    let round_off = 4.0 * f64::EPSILON * Bounds::around([plus(origin, a)]).reach();
+    let signed_height = turn(a, b, c) / longest;
+    if signed_height.abs() > (FLATTEST * longest).max(round_off) {
+        return Ok(signed_height > 0.0);
+    }
+    let [a, b, c] = [a, b, c].map(|corner| show(plus(origin, corner)));
+    Err(Error::input(format!(
+        "element {label} is degenerate: its corners {a}, {b} and {c} enclose no area"
+    ))
+    .mend("remove the element, or move a corner off the line"))
 }
 
 /// The ends of side `3 * element + side`.
@@ -108,7 +111,7 @@ fn ends(elements: &[[u32; 3]], side: u32) -> [u32; 2] {
     [corners[side], corners[(side + 1) % 3]]
 }
 
-fn ascending([a, b]: [u32; 2]) -> [u32; 2] {
+pub(super) fn ascending([a, b]: [u32; 2]) -> [u32; 2] {
     [a.min(b), a.max(b)]
 }
 
@@ -175,7 +178,7 @@ fn crowded_edge(draft: &Draft, edge: &[([u32; 2], u32)], labels: Labels) -> Erro
 }
 
 /// Tags on edges inside the mesh are of no use, and are dropped.
-fn tag_rim(rim: &mut [RimSide], mut tagged: Vec<([u32; 2], u32)>) {
+pub(super) fn tag_rim(rim: &mut [RimSide], mut tagged: Vec<([u32; 2], u32)>) {
     tagged.iter_mut().for_each(|(ends, _)| *ends = ascending(*ends));
     tagged.sort_unstable();
     tagged.dedup();

@@ -3,99 +3,17 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::Xxh3;
 
 use super::history::History;
+use super::identity::{Identity, RESTART_AS_IT_WAS};
 use super::summary::Seconds;
+use super::tiles::PACKED_TILE;
 use crate::case::Case;
-use crate::domain::Frame;
-use crate::field::Field;
-use crate::mesh::Mesh;
 use crate::parallel::Comm;
-use crate::problem::{Flow, Height, Problem};
-use crate::simd::Vec2;
 use crate::stepping::Solver;
-use crate::store::checkpoint::{self, CheckpointFile};
+use crate::store::checkpoint::{self, CheckpointFile, PackedMaps};
 use crate::store::layout::{FORMAT_VERSION, damaged};
 use crate::{Error, Result};
-
-const RESTART_AS_IT_WAS: &str =
-    "restart with the case.toml beside the checkpoint, or run from the start with --force";
-
-/// What a restart may not change, as names and values that a message can quote.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Identity(Vec<(String, String)>);
-
-impl Identity {
-    pub fn of(case: &Case, mesh: &Mesh) -> Self {
-        let mut hash = Xxh3::new();
-        hash.update(bytemuck::cast_slice(&mesh.origin));
-        hash.update(bytemuck::cast_slice(&mesh.vertices));
-        hash.update(bytemuck::cast_slice(&mesh.elements));
-        let gauges = case.output.gauges.iter().map(|gauge| (&gauge.name, gauge.at));
-        let maxima = case.output.maxima;
-        let optional = |value: Option<f64>| value.map_or("not set".into(), |set| set.to_string());
-        let Problem { bed, initial, .. } = &case.problem;
-        let (Height::Level(water) | Height::Depth(water)) = &initial.water;
-        let (Flow::Velocity([along_x, along_y]) | Flow::Discharge([along_x, along_y])) =
-            &initial.flow;
-        let facts = [
-            ("the mesh's dimension", mesh.dimension.to_string()),
-            ("the mesh's element count", mesh.elements.len().to_string()),
-            ("the hash of the mesh's vertices and elements", format!("{:016x}", hash.digest())),
-            ("the list of the mesh's periods", format!("{:?}", mesh.periods)),
-            ("scheme.degree", case.problem.shape.degree.to_string()),
-            ("output.gauges", format!("{:?}", gauges.collect::<Vec<_>>())),
-            ("output.maxima.cell", optional(maxima.map(|maxima| maxima.cell))),
-            (
-                "output.maxima.arrival_depth",
-                optional(maxima.and_then(|maxima| maxima.arrival_depth)),
-            ),
-            ("the hash of the bed (`bed.elevation` and `bed.raise`)", fingerprint(mesh, &[bed])),
-            (
-                "the hash of the first state (`initial`)",
-                fingerprint(mesh, &[water, along_x, along_y]),
-            ),
-        ];
-        Self(facts.map(|(name, value)| (name.to_owned(), value)).into())
-    }
-
-    fn check(&self, stored: &Self, path: &Path) -> Result<()> {
-        match self.0.iter().zip(&stored.0).find(|(now, then)| now.1 != then.1) {
-            Some(((name, now), (_, then))) => Err(mismatch(path, name, then, now)),
-            None => Ok(()),
-        }
-    }
-}
-
-/// A hash of fields at a few points of each element. Single precision leaves out the last digits,
-/// in which machines may differ.
-fn fingerprint(mesh: &Mesh, fields: &[&Field]) -> String {
-    const POINTS: [[f64; 2]; 4] = [[0.31, 0.32], [0.02, 0.03], [0.5, 0.01], [0.47, 0.52]];
-    const BATCH: usize = 256;
-    let (mut hash, mut values) = (Xxh3::new(), [0.0; BATCH * POINTS.len()]);
-    for first in (0..mesh.elements.len()).step_by(BATCH) {
-        let frames = (first..mesh.elements.len())
-            .take(BATCH)
-            .map(|i| Frame::through(mesh.corners(i).map(Vec2::of)));
-        let points =
-            frames.flat_map(|frame| POINTS.map(|point| mesh.absolute(frame.at(point).array())));
-        let (x, y): (Vec<f64>, Vec<f64>) = points.map(Into::<(f64, f64)>::into).unzip();
-        for field in fields {
-            field.eval_many(&x, &y, 0.0, &mut values[..x.len()]);
-            let rounded =
-                values.map(|value| if value.is_nan() { f32::MAX } else { value as f32 + 0.0 });
-            hash.update(bytemuck::cast_slice(&rounded[..x.len()]));
-        }
-    }
-    format!("{:016x}", hash.digest())
-}
-
-fn mismatch(path: &Path, name: &str, then: &str, now: &str) -> Error {
-    Error::input(format!("{name} is {then} in the checkpoint, but {now} in the case"))
-        .at(path.display())
-        .mend(RESTART_AS_IT_WAS)
-}
 
 /// The state of the outputs.
 #[derive(Clone, Serialize, Deserialize)]
@@ -116,8 +34,7 @@ pub(super) struct Record {
 /// What a checkpoint holds beside the solver's state.
 pub struct Checkpoint {
     pub(super) record: Record,
-    /// The packed flood maps, on the root.
-    pub(super) maps: Vec<f64>,
+    pub(super) maps: PackedMaps,
 }
 
 impl Checkpoint {
@@ -135,9 +52,10 @@ impl Checkpoint {
         (case, identity): (&Case, &Identity),
         solver: &mut Solver,
     ) -> Result<(Self, Vec<String>)> {
-        let file = comm.agree(CheckpointFile::open(path, comm.is_root()))?;
+        let file = comm.agree(CheckpointFile::open(path))?;
         let record: Record =
             serde_json::from_slice(&file.record).map_err(|cause| damaged(path, cause))?;
+        let maps = file.read_maps(comm, PACKED_TILE)?;
         let [then, now] = [&record.case, &case.as_run()].map(|text| keys(text));
         let changed = changed_keys(&then, &now);
         if let Some(key) = changed.iter().find(|key| shapes_the_past(key, &then, &now)) {
@@ -148,7 +66,7 @@ impl Checkpoint {
             let problem = "`physics.infiltration` has been added or removed since the checkpoint, which holds the soil's state";
             return Err(Error::input(problem).at(path.display()).mend(RESTART_AS_IT_WAS));
         }
-        identity.check(&record.identity, path)?;
+        identity.check(comm, case, &record.identity, path)?;
         solver.restore(file.read_state(comm, solver)?)?;
         // The saved plan and step limits depend on these alone.
         let outdates_progress = |key: &String| {
@@ -159,10 +77,11 @@ impl Checkpoint {
         if file.version < FORMAT_VERSION.into() || changed.iter().any(outdates_progress) {
             solver.take_up_changes()?;
         }
-        Ok((
-            Self { record: Record { identity: identity.clone(), ..record }, maps: file.maps },
-            changed,
-        ))
+        Ok((Self { record: Record { identity: identity.clone(), ..record }, maps }, changed))
+    }
+
+    pub fn lacks_hazard(&self) -> bool {
+        self.maps.width < PACKED_TILE
     }
 
     /// The wall time that led to it.

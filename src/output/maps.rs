@@ -1,35 +1,36 @@
 //! Flood maps: peaks over every step, at the cell centres of a fixed grid.
 //!
-//! Each rank keeps the tiles of the grid that its elements have covered. All four maps are
-//! maxima, so they merge to the same bits however the mesh was shared out.
+//! Each rank keeps the tiles of the grid that its elements have covered. All the maps are
+//! maxima, so they merge to the same bits however the mesh was shared out. No rank gets them whole.
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
-use super::tiles::{TILE_CELLS, TILE_SIDE, Tiles, UNSEEN};
+use super::tiles::{PACKED_TILE, PEAKS, TILE_CELLS, TILE_SIDE, Tiles, UNSEEN, wet};
 use crate::case::Case;
+use crate::domain::Whole;
 use crate::element::{Rule, basis};
-use crate::formats::{Raster, gis, write_raster};
-use crate::mesh::Mesh;
-use crate::mesh::geometry::Bounds;
+use crate::mesh::geometry::{Bounds, Point, minus, plus};
 use crate::mesh::locate::{contains, reference_point};
+use crate::mesh::sphere::Sphere;
 use crate::parallel::Comm;
 use crate::physics::DRY_DEPTH;
 use crate::stepping::{Solver, View, Witness};
-use crate::store::disk;
+use crate::store::checkpoint::PackedMaps;
 use crate::store::drawing::Drawing;
-use crate::store::layout::{MAP_ENDINGS, MAPS};
+use crate::store::layout::MAPS;
+use crate::store::rasters::Pieces;
 use crate::{Error, Result};
 
 const MOST_CELLS: f64 = 1e8;
 
-/// Square cells that cover the mesh. Row 0 is the southernmost.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+/// Square cells that cover the mesh: on the sphere, in degrees. Row 0 is the southernmost.
+#[derive(Clone, Copy)]
 pub struct MapGrid {
-    /// The south-west corner, relative to the origin.
-    corner: [f64; 2],
+    /// The south-west corner: relative to the origin, or on the sphere in degrees.
+    corner: Point,
     cell: f64,
+    origin: Point,
+    sphere: Option<Sphere>,
     /// Columns and rows.
     pub size: [usize; 2],
 }
@@ -38,11 +39,14 @@ pub struct MapGrid {
 type Cell = (usize, [f64; 2], f64);
 
 impl MapGrid {
-    pub fn covering(mesh: &Mesh, cell: f64) -> Result<Self> {
-        let Bounds { low: mut corner, high } = Bounds::around(mesh.vertices.iter().copied());
+    /// `metres` is the side of a cell, from south to north.
+    pub fn covering(mesh: &Whole, sphere: Option<Sphere>, metres: f64) -> Result<Self> {
+        let cell = sphere.map_or(metres, |sphere| sphere.degrees_in(metres));
+        let unplaced = Self { corner: [0.0; 2], cell, origin: mesh.origin, sphere, size: [0; 2] };
+        let Bounds { low: mut corner, high } = unplaced.on_grid(mesh.bounds);
         let [columns, rows] = [0, 1].map(|i| ((high[i] - corner[i]) / cell - 1e-9).ceil().max(1.0));
         if columns * rows > MOST_CELLS {
-            let least = cell * (columns * rows / MOST_CELLS).powf(1.0 / mesh.dimension as f64);
+            let least = metres * (columns * rows / MOST_CELLS).powf(1.0 / mesh.dimension as f64);
             let problem = format!("the flood maps would have over {MOST_CELLS:e} cells");
             return Err(Error::input(problem)
                 .at("output.maxima.cell")
@@ -51,7 +55,24 @@ impl MapGrid {
         if mesh.dimension == 1 {
             corner[1] = -0.5 * cell;
         }
-        Ok(Self { corner, cell, size: [columns as usize, rows as usize] })
+        Ok(Self { corner, size: [columns as usize, rows as usize], ..unplaced })
+    }
+
+    /// A box that is relative to the origin, in the coordinates of the corner.
+    fn on_grid(&self, Bounds { low, high }: Bounds) -> Bounds {
+        let moved =
+            |point| self.sphere.map_or(point, |sphere| sphere.inverse(plus(self.origin, point)));
+        Bounds { low: moved(low), high: moved(high) }
+    }
+
+    /// Relative to the origin.
+    fn centre(&self, cell: [usize; 2]) -> Point {
+        let centre = [0, 1].map(|axis| self.corner[axis] + (cell[axis] as f64 + 0.5) * self.cell);
+        self.sphere.map_or(centre, |sphere| minus(sphere.forward(centre), self.origin))
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * PEAKS * self.size[0] * self.size[1]
     }
 
     /// The cell's place in the tiles, laid end to end.
@@ -67,18 +88,17 @@ impl MapGrid {
         corners: &[[f64; 2]; 3],
         cells: &mut Vec<Cell>,
     ) {
-        let (Bounds { low, high }, per_metre) = (Bounds::around(*corners), self.cell.recip());
+        let (Bounds { low, high }, per_metre) =
+            (self.on_grid(Bounds::around(*corners)), self.cell.recip());
         let [columns, rows] = [0, 1].map(|axis| {
             let count =
                 |at: f64, slack: f64| ((at - self.corner[axis]) * per_metre + 0.5 + slack) as usize;
             count(low[axis], -1e-6)..count(high[axis], 1e-6).min(self.size[axis])
         });
-        let centre =
-            |axis: usize, index: usize| self.corner[axis] + (index as f64 + 0.5) * self.cell;
         let first = cells.len();
         for row in rows {
             for column in columns.clone() {
-                let at = reference_point(dimension, corners, [centre(0, column), centre(1, row)]);
+                let at = reference_point(dimension, corners, self.centre([column, row]));
                 if contains(dimension, at) {
                     cells.push((self.index(column, row), at, drawing.ground(corners, at)));
                 }
@@ -120,23 +140,27 @@ pub fn wet_depth(case: &Case, solver: &Solver) -> f64 {
 }
 
 impl<'a> Maps<'a> {
-    /// `packed` is what [`Self::pack`] gave before a restart, or nothing.
+    /// `packed` is any rank's share of what [`Self::pack`] gave before a restart, or nothing.
     pub fn new(
         comm: &'a Comm,
         case: &'a Case,
-        (grid, origin): (MapGrid, [f64; 2]),
+        grid: MapGrid,
         wet_depth: f64,
-        packed: &[f64],
+        packed: &PackedMaps,
     ) -> Self {
         let count = grid.size.iter().map(|cells| cells.div_ceil(TILE_SIDE)).product();
         let mut tiles = Tiles::new(count);
-        tiles.merge(packed);
-        let drawing = Drawing::of_run(&case.problem, origin);
+        tiles.merge(&packed.rows, packed.width / TILE_CELLS);
+        let drawing = Drawing::of_run(&case.problem, grid.origin);
         Self { comm, case, grid, drawing, wet_depth, tiles, cover: Cover::default() }
     }
 
-    /// Call it at the start and after each step.
+    /// Call it at the start and after each step. Collective.
     pub fn observe(&mut self, solver: &Solver) {
+        // Or a rank would gather the tiles of all the elements that it has ever had.
+        if solver.partitions() != self.cover.seen.0 && solver.partitions() > 1 {
+            self.tiles.spread_evenly(self.comm);
+        }
         let (view, cover) = (solver.view(), &mut self.cover);
         let now = (solver.partitions(), view.travel());
         if std::mem::replace(&mut cover.seen, now) != now {
@@ -206,7 +230,7 @@ impl<'a> Maps<'a> {
                     water.h.max(0.2 * mean_depth)
                 };
                 let speed_squared = (water.hu * water.hu + water.hv * water.hv) / (depth * depth);
-                now = [water.h, water.eta(), speed_squared, -view.time];
+                now = wet(water.h, water.eta(), speed_squared, view.time);
             }
             self.tiles.raise(cell, now, view.is_provisional());
         }
@@ -241,49 +265,40 @@ impl<'a> Maps<'a> {
             let (unbounded, mut now) = (plane - pond * ground, UNSEEN);
             now[0] = shore.bounded(unbounded, mean);
             if now[0] >= self.wet_depth {
-                now = [now[0], ground + unbounded, (hu * hu + hv * hv) * per_depth, -view.time];
+                now = wet(now[0], ground + unbounded, (hu * hu + hv * hv) * per_depth, view.time);
             }
             self.tiles.raise(cell, now, view.is_provisional());
         }
     }
 
-    /// All ranks' tiles merged, on the root. Collective.
-    pub fn pack(&mut self) -> Vec<f64> {
-        self.merge_on_root();
-        if self.comm.is_root() { self.tiles.pack() } else { Vec::new() }
+    /// This rank's share of all ranks' tiles, merged. Collective.
+    pub fn pack(&mut self) -> PackedMaps {
+        self.tiles.spread_evenly(self.comm);
+        PackedMaps { width: PACKED_TILE, rows: self.tiles.pack() }
     }
 
-    fn merge_on_root(&mut self) {
-        let own = if self.comm.is_root() { Vec::new() } else { self.tiles.pack() };
-        self.tiles.merge(&self.comm.gather(own));
-    }
-
-    /// Writes the four rasters. Collective.
-    pub fn write(&mut self, folder: &Path, origin: [f64; 2]) -> Result<()> {
-        self.merge_on_root();
-        let MapGrid { corner, cell, size: [columns, rows] } = self.grid;
+    /// Writes the rasters. Collective.
+    pub fn write(&mut self, folder: &Path) -> Result<()> {
+        let MapGrid { corner, cell, size: [columns, rows], origin, sphere } = self.grid;
+        let origin = if sphere.is_some() { [0.0; 2] } else { origin };
         let (west, north) = (origin[0] + corner[0], origin[1] + corner[1] + rows as f64 * cell);
-        let finishes: [fn(f64) -> f64; 4] = [|depth| depth, |level| level, f64::sqrt, f64::abs];
-        self.comm.on_root(|| {
-            MAPS.into_iter().enumerate().try_for_each(|(map, name)| {
-                let cells = (0..rows).rev().flat_map(|row| (0..columns).map(move |c| (c, row)));
-                let peaks =
-                    cells.map(|(column, row)| self.tiles.get(self.grid.index(column, row))[map]);
-                let value =
-                    |peak: f64| if peak.is_finite() { finishes[map](peak) } else { f64::NAN };
-                let raster = Raster {
-                    columns,
-                    rows,
-                    transform: [west, cell, 0.0, north, 0.0, -cell],
-                    values: peaks.map(value).collect(),
-                };
-                let (path, crs) =
-                    (folder.join(name).with_extension(MAP_ENDINGS[0]), self.case.crs.as_ref());
-                let beside = MAP_ENDINGS.get(1).map(|ending| path.with_extension(ending)).zip(crs);
-                disk::replace(&path, |draft| {
-                    write_raster(draft, &raster, crs.filter(|_| beside.is_none()))
-                })?;
-                beside.map_or(Ok(()), |(path, crs)| disk::replace_text(&path, &gis::prj(crs)))
+        let pieces = Pieces::new(self.comm, [columns, rows], [west, cell, 0.0, north, 0.0, -cell]);
+        let across = columns.div_ceil(TILE_SIDE);
+        // A piece is whole tiles wide.
+        self.tiles.hand_over(self.comm, |tile| {
+            let (column, first) = (tile % across * TILE_SIDE, tile / across * TILE_SIDE);
+            let own = first..rows.min(first + TILE_SIDE);
+            let mut writers: Vec<_> =
+                own.map(|row| pieces.writer(column, rows - 1 - row)).collect();
+            writers.dedup();
+            writers
+        });
+        let finishes: [fn(f64) -> f64; PEAKS] =
+            [|depth| depth, |level| level, f64::sqrt, f64::abs, f64::sqrt];
+        MAPS.into_iter().enumerate().try_for_each(|(map, name)| {
+            pieces.write(self.comm, &folder.join(name), self.case.crs.as_ref(), &|column, row| {
+                let peak = self.tiles.get(self.grid.index(column, rows - 1 - row))[map];
+                if peak.is_finite() { finishes[map](peak) } else { f64::NAN }
             })
         })
     }

@@ -94,5 +94,5 @@ pub fn peak_memory(comm: &Comm) -> Vec<u64> {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
     let kilobytes = line.and_then(|line| line.split_whitespace().next()?.parse::<u64>().ok());
-    comm.broadcast(0, Some(comm.gather(vec![1024 * kilobytes.unwrap_or(0)])))
+    comm.gather_to_all(vec![1024 * kilobytes.unwrap_or(0)])
 }

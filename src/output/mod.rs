@@ -8,6 +8,7 @@ mod gauge_rows;
 mod gauge_search;
 mod gauges;
 mod history;
+mod identity;
 mod maps;
 pub mod measures;
 mod recorder;
@@ -15,7 +16,8 @@ mod series;
 pub mod summary;
 mod tiles;
 
-pub use checkpoint::{Checkpoint, Identity};
+pub use checkpoint::Checkpoint;
 pub use folder::{Existing, Folder};
+pub use identity::Identity;
 pub use maps::MapGrid;
 pub use recorder::Recorder;

@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use super::checkpoint::{Checkpoint, Identity, Record};
+use super::checkpoint::{Checkpoint, Record};
 use super::discharges::Discharges;
 use super::folder::Folder;
 use super::gauges::Gauges;
 use super::history::History;
+use super::identity::Identity;
 use super::maps::{self, MapGrid, Maps};
 use super::summary::{Moment, Seconds, Summary};
 use crate::Result;
@@ -17,8 +18,8 @@ use crate::store::disk;
 use crate::store::layout::{CHECKPOINT, SUMMARY};
 use crate::store::solution::{Solution, snapshot_bytes};
 
-/// To compress one cell of all four flood maps.
-const SECONDS_A_MAP_CELL: f64 = 1e-6;
+/// For one rank to compress the flood maps.
+const SECONDS_A_MAP_BYTE: f64 = 3e-8;
 
 pub struct Recorder<'a> {
     comm: &'a Comm,
@@ -27,7 +28,7 @@ pub struct Recorder<'a> {
     gauges: Option<Gauges<'a>>,
     discharges: Vec<Discharges<'a>>,
     maps: Option<Maps<'a>>,
-    map_cells: usize,
+    map_bytes: usize,
     record: Record,
     /// Spent within steps, since this was last reset.
     pub seconds_in_steps: f64,
@@ -58,7 +59,7 @@ impl<'a> Recorder<'a> {
                 seconds,
                 seconds_a_byte: 0.0,
             };
-            Checkpoint { record, maps: Vec::new() }
+            Checkpoint { record, maps: Default::default() }
         });
         record.case = case.as_run();
         comm.on_root(
@@ -69,9 +70,8 @@ impl<'a> Recorder<'a> {
         let open_gauges = || Gauges::open(comm, folder.path(), case, solver);
         let gauges = (!case.output.gauges.is_empty()).then(open_gauges).transpose()?;
         let discharges = Discharges::open(comm, folder.path(), case, solver)?;
-        let map_cells = grid.map_or(0, |grid| grid.size[0] * grid.size[1]);
-        let mut maps = grid
-            .map(|grid| Maps::new(comm, case, (grid, solver.origin()), record.wet_depth, &maps));
+        let map_bytes = grid.map_or(0, |grid| grid.bytes());
+        let mut maps = grid.map(|grid| Maps::new(comm, case, grid, record.wet_depth, &maps));
         maps.iter_mut().for_each(|maps| maps.observe(solver));
         let mut recorder = Self {
             comm,
@@ -80,7 +80,7 @@ impl<'a> Recorder<'a> {
             gauges,
             discharges,
             maps,
-            map_cells,
+            map_bytes,
             record,
             seconds_in_steps: 0.0,
         };
@@ -110,14 +110,14 @@ impl<'a> Recorder<'a> {
     /// Of a snapshot, and of a checkpoint.
     fn bytes(&self, solver: &Solver) -> [f64; 2] {
         let elements = solver.global_elements();
-        let state = 8 * (elements * solver.saved_width() + 4 * self.map_cells);
+        let state = 8 * elements * solver.saved_width() + self.map_bytes;
         [snapshot_bytes(solver.problem().shape, elements) as f64, state as f64]
     }
 
     /// How long the last checkpoint, snapshot and maps should take, at the latest rate of writing.
     pub fn seconds_to_close(&self, solver: &Solver) -> f64 {
         self.record.seconds_a_byte * self.bytes(solver).iter().sum::<f64>()
-            + SECONDS_A_MAP_CELL * self.map_cells as f64
+            + SECONDS_A_MAP_BYTE * (self.map_bytes / self.comm.size()) as f64
     }
 
     fn flush_series(&mut self) -> Result<()> {
@@ -147,7 +147,7 @@ impl<'a> Recorder<'a> {
             self.solution.store(solver)?;
         }
         self.solution.list()?;
-        self.maps.iter_mut().try_for_each(|maps| maps.write(self.folder.path(), solver.origin()))
+        self.maps.iter_mut().try_for_each(|maps| maps.write(self.folder.path()))
     }
 
     pub fn history(&self, solver: &Solver) -> Vec<Moment> {

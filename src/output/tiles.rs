@@ -1,15 +1,22 @@
 //! The peaks at the cells of the flood maps, in tiles that are made as water reaches them.
 
+use crate::parallel::Comm;
 use crate::simd::Real;
 
 pub const TILE_SIDE: usize = 16;
 pub const TILE_CELLS: usize = TILE_SIDE * TILE_SIDE;
 /// A packed tile is its number, then its cells.
-const PACKED_TILE: usize = 1 + 4 * TILE_CELLS;
+pub const PACKED_TILE: usize = 1 + PEAKS * TILE_CELLS;
+pub const PEAKS: usize = 5;
 
-/// Depth, level, squared speed, and minus the time of being wet.
-type Peaks = [f64; 4];
-pub const UNSEEN: Peaks = [f64::NEG_INFINITY; 4];
+/// Depth, level, squared speed, minus the time of being wet, and squared depth times speed.
+type Peaks = [f64; PEAKS];
+pub const UNSEEN: Peaks = [f64::NEG_INFINITY; PEAKS];
+
+#[inline(always)]
+pub fn wet(depth: f64, level: f64, speed_squared: f64, time: f64) -> Peaks {
+    [depth, level, speed_squared, -time, depth * depth * speed_squared]
+}
 
 pub struct Tiles {
     tiles: Vec<Option<Box<[Peaks; TILE_CELLS]>>>,
@@ -62,20 +69,47 @@ impl Tiles {
 
     pub fn pack(&self) -> Vec<f64> {
         let mut packed = Vec::new();
-        for (number, tile) in self.tiles.iter().enumerate() {
-            if let Some(tile) = tile {
-                packed.push(number as f64);
-                packed.extend(tile.as_flattened());
-            }
-        }
+        (0..self.tiles.len()).for_each(|number| self.push_packed(number, &mut packed));
         packed
     }
 
-    pub fn merge(&mut self, packed: &[f64]) {
-        for tile in packed.chunks_exact(PACKED_TILE) {
-            for (cell, &values) in tile[1..].as_chunks().0.iter().enumerate() {
+    fn push_packed(&self, number: usize, packed: &mut Vec<f64>) {
+        if let Some(tile) = &self.tiles[number] {
+            packed.push(number as f64);
+            packed.extend(tile.as_flattened());
+        }
+    }
+
+    /// Each packed cell has the first `peaks` of its peaks.
+    pub fn merge(&mut self, packed: &[f64], peaks: usize) {
+        for tile in packed.chunks_exact(1 + peaks * TILE_CELLS) {
+            for (cell, known) in tile[1..].chunks_exact(peaks).enumerate() {
+                let mut values = UNSEEN;
+                values[..peaks].copy_from_slice(known);
                 self.raise_for_good(tile[0] as usize * TILE_CELLS + cell, values);
             }
         }
+    }
+
+    /// Merges each tile into those of the ranks that `holders` names, and leaves it with no other.
+    /// It takes one exchange. Collective.
+    pub fn hand_over(&mut self, comm: &Comm, holders: impl Fn(usize) -> Vec<usize>) {
+        let mut parcels = vec![Vec::new(); comm.size()];
+        for number in 0..self.tiles.len() {
+            if self.tiles[number].is_some() {
+                let holders = holders(number);
+                for &rank in holders.iter().filter(|&&rank| rank != comm.rank()) {
+                    self.push_packed(number, &mut parcels[rank]);
+                }
+                self.tiles[number].take_if(|_| !holders.contains(&comm.rank()));
+            }
+        }
+        self.merge(&comm.all_to_all(parcels), PEAKS);
+    }
+
+    /// Gives each tile to one rank, evenly and in order. Collective.
+    pub fn spread_evenly(&mut self, comm: &Comm) {
+        let count = self.tiles.len();
+        self.hand_over(comm, |number| vec![number * comm.size() / count]);
     }
 }

@@ -82,6 +82,16 @@ impl Comm {
         self.reduce::<i64>(sums, totals, SystemOperation::sum());
     }
 
+    /// Whether each of these holds on any rank.
+    pub fn any(&self, holds: impl IntoIterator<Item = bool>) -> Vec<bool> {
+        let own: Vec<i64> = holds.into_iter().map(i64::from).collect();
+        let mut all = own.clone();
+        if !own.is_empty() {
+            self.reduce(&own, &mut all, SystemOperation::max());
+        }
+        all.into_iter().map(|holds| holds > 0).collect()
+    }
+
     /// The total of each count over the ranks.
     pub fn count<const N: usize>(&self, counts: [i64; N]) -> [i64; N] {
         let mut totals = counts;
@@ -114,5 +124,15 @@ impl Comm {
             return result;
         }
         Err(self.broadcast::<Error>(-first as usize, result.err()))
+    }
+
+    /// Fails on every rank with the error that has the least key, which is below 2^53. The message
+    /// then does not depend on the partition.
+    pub fn agree_on_first(&self, found: Option<(u64, Error)>) -> Result<()> {
+        let [first] = self.max([found.as_ref().map_or(f64::MIN, |(key, _)| -(*key as f64))]);
+        if first == f64::MIN {
+            return Ok(());
+        }
+        self.agree(found.filter(|(key, _)| *key == -first as u64).map_or(Ok(()), |own| Err(own.1)))
     }
 }

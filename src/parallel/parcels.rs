@@ -59,6 +59,22 @@ impl Comm {
         self.deliver(&[values], &received, PIECE_BYTES)
     }
 
+    /// Gives every rank the root's values.
+    pub fn share<T: Pod>(&self, mut values: Vec<T>) -> Vec<T> {
+        let (root, mut length) = (self.world.process_at_rank(0), values.len() as u64);
+        root.broadcast_into(&mut length);
+        values.resize(length as usize, T::zeroed());
+        for piece in bytemuck::cast_slice_mut::<T, u8>(&mut values).chunks_mut(PIECE_BYTES) {
+            root.broadcast_into(piece);
+        }
+        values
+    }
+
+    /// Gives every rank all ranks' values, in rank order. For few values.
+    pub fn gather_to_all<T: Pod>(&self, values: Vec<T>) -> Vec<T> {
+        self.share(self.gather(values))
+    }
+
     /// `parcels` and the `lengths` of those to come are by rank, and may stop short.
     fn deliver<T: Pod>(&self, parcels: &[Vec<T>], lengths: &[u64], most: usize) -> Vec<T> {
         let mut incoming = vec![T::zeroed(); lengths.iter().sum::<u64>() as usize];

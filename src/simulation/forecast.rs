@@ -1,13 +1,13 @@
 //! What a run would be like, found by setting it up.
 
-use super::setup::{check_exact, map_grid, new_solver};
+use super::setup::{check_exact, map_grid, share_mesh};
 use super::supply::Supply;
 use crate::Result;
 use crate::case::Case;
-use crate::mesh::{Across, Mesh};
+use crate::domain::Share;
 use crate::output::measures;
 use crate::parallel::Comm;
-use crate::stepping::{Bottleneck, Statistics};
+use crate::stepping::{Bottleneck, Solver, Statistics};
 use crate::store::solution::snapshot_bytes;
 use crate::store::terrain::TerrainGrid;
 
@@ -42,15 +42,11 @@ pub struct Forecast {
 impl Forecast {
     /// Collective.
     pub fn of(comm: &Comm, case: &Case) -> Result<Self> {
-        let (mut solver, (boundary_sides, grid, supply, warnings)) =
-            new_solver(comm, case, |mesh| {
-                Ok((
-                    count_sides(case, mesh),
-                    map_grid(case, mesh)?,
-                    Supply::of(&case.problem, mesh)?,
-                    case.warnings_on(mesh),
-                ))
-            })?;
+        let share = share_mesh(comm, case)?;
+        let (grid, warnings) = (map_grid(case, &share)?, case.warnings_on(comm, &share));
+        let (boundary_sides, supply) =
+            (count_sides(comm, case, &share), Supply::of(comm, &case.problem, &share)?);
+        let mut solver = Solver::new(comm, &case.problem, share)?;
         solver.start()?;
         check_exact(comm, case, &solver)?;
         let (elements, time_step) = (solver.global_elements(), solver.stable_time_step());
@@ -65,7 +61,7 @@ impl Forecast {
         let mean_depth = if start.wet_area > 0.0 { start.volume / start.wet_area } else { depth };
         let snapshots = 1 + case.output.times.len();
         let state_bytes = 8 * (elements * solver.saved_width()) as u64;
-        let map_bytes = grid.map_or(0, |grid| 32 * (grid.size[0] * grid.size[1]) as u64);
+        let map_bytes = grid.map_or(0, |grid| grid.bytes() as u64);
         let held: u64 = measures::peak_memory(comm).iter().sum();
         Ok(Self {
             elements,
@@ -93,12 +89,9 @@ impl Forecast {
     }
 }
 
-fn count_sides(case: &Case, mesh: &Mesh) -> Vec<usize> {
+fn count_sides(comm: &Comm, case: &Case, share: &Share) -> Vec<usize> {
     let mut counts = vec![0; case.problem.boundaries.len()];
-    for side in mesh.across.iter().flat_map(|sides| &sides[..mesh.dimension + 1]) {
-        if let Across::Boundary(boundary) = side {
-            counts[usize::from(*boundary)] += 1;
-        }
-    }
-    counts
+    let all = comm.gather(share.rim().map(|side| side.boundary).collect());
+    all.into_iter().for_each(|boundary| counts[boundary] += 1);
+    comm.share(counts)
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::clock::Clock;
 use super::{Remark, Run};
 use crate::case::Case;
-use crate::mesh::Mesh;
+use crate::domain::Share;
 use crate::mesh::geometry::rounded;
 use crate::output::{Checkpoint, Existing, Folder, Identity, MapGrid, Recorder, measures};
 use crate::parallel::Comm;
@@ -25,9 +25,10 @@ impl<'a> Run<'a> {
         // A folder that is taken is refused before the long work; a new one is made after it.
         let claim = || Folder::claim(comm, path, existing);
         let folder = comm.on_root(|| Ok(path.exists()))?.then(claim).transpose()?;
-        let (mut solver, (identity, grid, warnings)) = new_solver(comm, case, |mesh| {
-            Ok((Identity::of(case, mesh), map_grid(case, mesh)?, case.warnings_on(mesh)))
-        })?;
+        let share = share_mesh(comm, case)?;
+        let (grid, warnings) = (map_grid(case, &share)?, case.warnings_on(comm, &share));
+        let identity = Identity::of(comm, case, &share);
+        let mut solver = Solver::new(comm, &case.problem, share)?;
 
         let file = path.join(CHECKPOINT);
         let mut notes: Vec<Remark> = warnings.into_iter().map(Remark::Warning).collect();
@@ -41,6 +42,11 @@ impl<'a> Run<'a> {
                 notes.push(Remark::Note(format!(
                     "changed since the checkpoint: {}",
                     changed.join(", ")
+                )));
+            }
+            if grid.is_some() && checkpoint.lacks_hazard() {
+                notes.push(Remark::Warning(format!(
+                    "the checkpoint is of a release without `max_hazard`, so that map has only the peaks from t = {time} s on"
                 )));
             }
             Some(checkpoint)
@@ -65,13 +71,8 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Builds the mesh and shares it out. Only the root ever has it whole, and every rank gets what
-/// `inspect` finds there.
-pub(super) fn new_solver<'a, T: serde::Serialize + serde::de::DeserializeOwned>(
-    comm: &'a Comm,
-    case: &'a Case,
-    inspect: impl FnOnce(&Mesh) -> Result<T>,
-) -> Result<(Solver<'a>, T)> {
+/// This rank's part of the mesh, once all ranks have proved to have the same case.
+pub(super) fn share_mesh(comm: &Comm, case: &Case) -> Result<Share> {
     let as_run = case.as_run();
     let differs = Error::input(format!("rank {} has read another case than rank 0", comm.rank()))
         .mend("give every node the same case file, at the same path");
@@ -80,13 +81,14 @@ pub(super) fn new_solver<'a, T: serde::Serialize + serde::de::DeserializeOwned>(
     } else {
         Err(differs)
     })?;
-    let mut whole = None;
-    let found = comm.on_root(|| inspect(whole.insert(case.build_mesh()?)))?;
-    Ok((Solver::new(comm, &case.problem, whole)?, found))
+    case.share_mesh(comm)
 }
 
-pub(super) fn map_grid(case: &Case, mesh: &Mesh) -> Result<Option<MapGrid>> {
-    case.output.maxima.as_ref().map(|maxima| MapGrid::covering(mesh, maxima.cell)).transpose()
+pub(super) fn map_grid(case: &Case, share: &Share) -> Result<Option<MapGrid>> {
+    let maxima = case.output.maxima.as_ref();
+    maxima
+        .map(|maxima| MapGrid::covering(&share.whole, case.problem.sphere, maxima.cell))
+        .transpose()
 }
 
 /// A mistake in `[exact]` should not wait for the end of the run to show.

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
+use crate::domain::Share;
 use crate::field::Field;
-use crate::mesh::geometry::{Point, distance, plus, scaled};
-use crate::mesh::{Across, Mesh};
+use crate::mesh::geometry::{Point, centroid, distance};
+use crate::parallel::Comm;
 use crate::problem::{Condition, Problem};
 
 /// The run is looked at in this many spans, and the mesh at about this many places.
@@ -28,23 +29,24 @@ pub struct Supply {
 }
 
 impl Supply {
-    pub fn of(problem: &Problem, mesh: &Mesh) -> Result<Self> {
+    /// Collective.
+    pub fn of(comm: &Comm, problem: &Problem, share: &Share) -> Result<Self> {
+        let step = share.whole.elements.div_ceil(PLACES);
+        let sampled = share.elements.iter().filter(|own| (own.id as usize).is_multiple_of(step));
+        let centres = sampled.map(|own| (own.id.into(), share.absolute(centroid(own.corners))));
+        let (places, rims) = (in_order(comm, centres), rims(comm, problem, share));
+        comm.on_root(|| Self::at(problem, share.bounds().size(), &places, rims))
+    }
+
+    fn at(problem: &Problem, extent: f64, places: &[Point], rims: Vec<Rim>) -> Result<Self> {
         let (span, gravity) = (problem.end / SPANS as f64, problem.physics.gravity);
         let times = || (0..SPANS).map(|index| index as f64 * span);
         let over_time = |field: &Field, place: Point| -> Vec<f64> {
             times().map(|time| field.at(place, time + 0.5 * span)).collect()
         };
-        let centre = |element| {
-            mesh.absolute(scaled(mesh.corners(element).into_iter().fold([0.0; 2], plus), 1.0 / 3.0))
-        };
-        let places: Vec<_> = (0..mesh.elements.len())
-            .step_by(mesh.elements.len().div_ceil(PLACES))
-            .map(centre)
-            .collect();
         let mean = |value: &dyn Fn(Point) -> f64| {
             places.iter().map(|&place| value(place)).sum::<f64>() / places.len() as f64
         };
-        let [width, height] = mesh.bounds().extent();
         let mut supply = Self {
             depth: 0.0,
             volume: 0.0,
@@ -54,13 +56,14 @@ impl Supply {
                     .map(|rate| rate.max(0.0))
                     .sum::<f64>()
             }),
-            extent: width.max(height),
+            extent,
             manning: mean(&|place| problem.physics.manning.at(place, 0.0)),
         };
         let pour = |supply: &mut Self, discharge: &Field, width: f64| {
             times().try_for_each(|time| {
                 let rate = discharge.ramp(time, span)?.mean.max(0.0);
-                let critical = ((rate / if mesh.dimension == 1 { 1.0 } else { width }).powi(2)
+                let critical = ((rate / if problem.shape.dimension == 1 { 1.0 } else { width })
+                    .powi(2)
                     / gravity)
                     .cbrt();
                 (supply.depth, supply.volume) =
@@ -71,8 +74,7 @@ impl Supply {
         for inflow in &problem.physics.inflows {
             pour(&mut supply, &inflow.q, 2.0 * inflow.radius)?;
         }
-        for (boundary, (length, lowest, bed)) in problem.boundaries.iter().zip(rims(problem, mesh))
-        {
+        for (boundary, (length, lowest, bed)) in problem.boundaries.iter().zip(rims) {
             let highest =
                 |field: &Field| over_time(field, lowest).into_iter().fold(f64::MIN, f64::max);
             let depth = match &boundary.condition {
@@ -101,20 +103,33 @@ impl Supply {
     }
 }
 
-/// Each boundary's length, and the place and the height of its lowest ground.
-fn rims(problem: &Problem, mesh: &Mesh) -> Vec<(f64, Point, f64)> {
+/// All ranks' numbers on the root, in the order of their keys.
+fn in_order<const N: usize>(
+    comm: &Comm,
+    own: impl Iterator<Item = (u64, [f64; N])>,
+) -> Vec<[f64; N]> {
+    let all = comm.gather(own.flat_map(|(key, row)| [key as f64].into_iter().chain(row)).collect());
+    let mut rows: Vec<&[f64]> = all.chunks(1 + N).collect();
+    rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    rows.into_iter().map(|row| std::array::from_fn(|index| row[1 + index])).collect()
+}
+
+/// A boundary's length, and the place and the height of its lowest ground.
+type Rim = (f64, Point, f64);
+
+/// On the root.
+fn rims(comm: &Comm, problem: &Problem, share: &Share) -> Vec<Rim> {
+    let sides = share.rim().map(|side| {
+        let ([from, to], [x, y]) = (side.ends, side.middle);
+        let length = if problem.shape.dimension == 1 { 1.0 } else { distance(from, to) };
+        (side.number, [side.boundary as f64, length, x, y, problem.bed.at([x, y], 0.0)])
+    });
     let mut rims = vec![(0.0, [0.0; 2], f64::INFINITY); problem.boundaries.len()];
-    for (element, sides) in mesh.across.iter().enumerate() {
-        for (side, across) in sides[..=mesh.dimension].iter().enumerate() {
-            let Across::Boundary(boundary) = across else { continue };
-            let [from, to] =
-                [side, (side + mesh.dimension - 1) % 3].map(|corner| mesh.corners(element)[corner]);
-            let (rim, place) =
-                (&mut rims[usize::from(*boundary)], mesh.absolute(scaled(plus(from, to), 0.5)));
-            rim.0 += if mesh.dimension == 1 { 1.0 } else { distance(from, to) };
-            if problem.bed.at(place, 0.0) < rim.2 {
-                (rim.1, rim.2) = (place, problem.bed.at(place, 0.0));
-            }
+    for [boundary, length, x, y, bed] in in_order(comm, sides) {
+        let rim = &mut rims[boundary as usize];
+        rim.0 += length;
+        if bed < rim.2 {
+            (rim.1, rim.2) = ([x, y], bed);
         }
     }
     rims

@@ -28,7 +28,7 @@ pub struct Operator<'a> {
     pub comm: &'a Comm,
     pub problem: &'a Problem,
     pub engine: Engine,
-    /// As [`super::part::Whole::size`].
+    /// As [`crate::domain::Whole::size`].
     pub size: f64,
     pub connections: Connections,
     pub sweep: Sweep<'a>,

@@ -1,8 +1,6 @@
 //! All that depends on the partition, and the numbers for each element from which any other
 //! partition can take it up: for checkpoints, and to even out the ranks' loads.
 
-use serde::{Deserialize, Serialize};
-
 use super::cfl::StableStep;
 use super::operator::Operator;
 use super::step_limits::StepLimits;
@@ -10,37 +8,16 @@ use crate::Result;
 use crate::dg::Solution;
 use crate::dg::bed::Relief;
 use crate::domain::partition::Load;
-use crate::domain::{Frame, MeshElement, MovingMesh, Slot, Stretch, Subdomain, partition};
-
-use crate::mesh::Mesh;
+use crate::domain::{MeshElement, MovingMesh, Slot, Stretch, Subdomain, Whole, partition};
+use crate::mesh::geometry::plus;
 use crate::motion::Mover;
 use crate::parallel::{Comm, Halo};
 use crate::problem::{Motion, Problem};
-use crate::simd::{BLOCK, Instructions, Row, Vec2};
+use crate::simd::{BLOCK, Instructions, Row};
 use crate::subgrid::POOL_ROWS;
 
 /// Numbers for a vector at each of three corners.
 const AT_CORNERS: usize = 6;
-
-/// What every rank knows of the whole mesh.
-#[derive(Serialize, Deserialize)]
-pub struct Whole {
-    pub elements: usize,
-    pub origin: [f64; 2],
-    pub periods: Vec<[f64; 2]>,
-    /// Of the mean element: its length, or the square root of its area.
-    pub size: f64,
-}
-
-impl Whole {
-    pub fn of(mesh: &Mesh) -> Self {
-        let (elements, dimension) = (mesh.elements.len(), mesh.dimension);
-        let area = |element| Frame::through(mesh.corners(element).map(Vec2::of)).area(dimension);
-        let mean = (0..elements).map(area).sum::<f64>() / elements as f64;
-        let size = if dimension == 1 { mean } else { mean.sqrt() };
-        Self { elements, origin: mesh.origin, periods: mesh.periods.clone(), size }
-    }
-}
 
 /// Some of the numbers that are saved for each element.
 #[derive(Clone, Copy)]
@@ -155,7 +132,7 @@ impl<'a> Part<'a> {
     }
 
     /// Takes back what [`Self::push_row`] gave for every own element at `time`. Collective.
-    pub fn set_rows(&mut self, saved: &[f64], time: f64) -> Result<()> {
+    pub fn set_rows(&mut self, saved: Vec<f64>, time: f64) -> Result<()> {
         let Self { comm, problem, mesh, water, .. } = self;
         let (width, elements) = (Column::row_width(problem), mesh.subdomain.own_elements());
         let mut rows = vec![Row::ZERO; width - 3 * AT_CORNERS];
@@ -190,6 +167,7 @@ impl<'a> Part<'a> {
                     vectors[6 + corner].map(|way| if way.is_nan() { 0.0 } else { way });
             }
         }
+        drop(saved);
         let mut halo = Halo::new(comm, &mesh.subdomain.node_routes);
         halo.exchange(&mut mesh.displacement);
         halo.exchange(&mut mesh.velocity);
@@ -200,8 +178,20 @@ impl<'a> Part<'a> {
         } else {
             mesh.spread_velocity();
         }
+        self.hold_terrain()?;
         self.note_home();
         self.water.resume(&self.mesh, time)
+    }
+
+    /// Reads the terrain under the own elements where they are now, and lets go of the rest.
+    /// Collective.
+    pub fn hold_terrain(&self) -> Result<()> {
+        let (Problem { bed, physics, .. }, mesh) = (self.problem, &self.mesh);
+        let triangles = (0..mesh.subdomain.own_elements()).map(|element| {
+            mesh.frame(element).corners().map(|corner| plus(mesh.origin, corner.array()))
+        });
+        let fields = [bed, &physics.manning, &physics.drag, &physics.rain];
+        self.comm.agree(fields.into_iter().try_for_each(|field| field.hold(triangles.clone())))
     }
 
     /// Makes anew what is built for the mesh at home. Collective.
@@ -245,6 +235,6 @@ impl<'a> Part<'a> {
         let flows = std::mem::take(&mut self.water.flows);
         *self = Self::new(comm, self.problem, whole, order.iter().map(|&i| elements[i]).collect())?;
         self.water.flows = flows;
-        self.set_rows(&rows, time)
+        self.set_rows(rows, time)
     }
 }

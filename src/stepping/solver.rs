@@ -11,12 +11,11 @@ use bytemuck::{Pod, Zeroable};
 use super::balance::Balance;
 use super::books::Books;
 use super::bottleneck::{self, Bottleneck};
-use super::part::{Column, Part, Whole};
+use super::part::{Column, Part};
 use super::progress::{Named, Progress, Totals};
 use super::{View, start};
-use crate::domain::partition;
+use crate::domain::{Share, Whole};
 use crate::element::Polynomials;
-use crate::mesh::Mesh;
 use crate::mesh::geometry::{mapped, plus};
 use crate::parallel::{Comm, ExactSum, Largest, Least};
 use crate::physics::DRY_DEPTH;
@@ -66,10 +65,10 @@ pub struct Statistics {
 }
 
 impl<'a> Solver<'a> {
-    /// Partitions the mesh, which only the root has. `start` or `restore` comes next.
-    pub fn new(comm: &'a Comm, problem: &'a Problem, mesh: Option<Mesh>) -> Result<Self> {
-        let whole = comm.broadcast(0, mesh.as_ref().map(Whole::of));
-        let part = Part::new(comm, problem, &whole, partition::distribute(comm, mesh)?)?;
+    /// `start` or `restore` comes next.
+    pub fn new(comm: &'a Comm, problem: &'a Problem, share: Share) -> Result<Self> {
+        let Share { whole, elements } = share;
+        let part = Part::new(comm, problem, &whole, elements)?;
         Ok(Self {
             whole,
             part,
@@ -93,7 +92,7 @@ impl<'a> Solver<'a> {
                 .mend("run the case again with --force")
         })?;
         self.books.restore(&mut self.part.water, &saved.progress);
-        self.part.set_rows(&saved.rows, self.progress.time)?;
+        self.part.set_rows(saved.rows, self.progress.time)?;
         start::check_lines(&self.part)
     }
 

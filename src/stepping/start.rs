@@ -19,6 +19,7 @@ pub fn first_state(part: &mut Part, progress: &mut Progress) -> Result<f64> {
     }
     if let Some(refinement) = problem.grading {
         displacement = first_mesh::grade(part, refinement)?;
+        part.hold_terrain()?;
     }
     part.note_home();
     part.water.project(&part.mesh)?;

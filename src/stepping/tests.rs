@@ -62,7 +62,7 @@ fn saved_rows(solver: &Solver) -> Vec<f64> {
 fn step_matrix(text: &str) -> Array2<f64> {
     let (_turn, comm) = (runtime::take_turn(), runtime::start());
     let case = Case::from_toml(text, ".", &[]).unwrap();
-    let mut solver = Solver::new(&comm, &case.problem, Some(case.build_mesh().unwrap())).unwrap();
+    let mut solver = Solver::new(&comm, &case.problem, case.share_mesh(&comm).unwrap()).unwrap();
     solver.start().unwrap();
     let (lake, progress) = (saved_rows(&solver), solver.saved_progress());
     let (shape, width) = (case.problem.shape, solver.saved_width());

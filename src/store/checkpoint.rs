@@ -17,20 +17,54 @@ use crate::Result;
 use crate::parallel::Comm;
 use crate::stepping::{Column, Named, Saved, Solver};
 
-/// Replaces the file in one move. `record` is the outputs' own, and `maps` the root's. Collective.
-pub fn write(comm: &Comm, path: &Path, solver: &Solver, record: &[u8], maps: &[f64]) -> Result<()> {
+const PEAKS: &str = "peaks";
+/// Earlier releases have the tiles end to end in this dataset, with so many numbers each.
+const EARLIER_MAPS: (&str, usize) = ("maps", 1025);
+
+/// A rank's tiles of the flood maps, in rows.
+pub struct PackedMaps {
+    pub width: usize,
+    pub rows: Vec<f64>,
+}
+
+impl Default for PackedMaps {
+    fn default() -> Self {
+        Self { width: EARLIER_MAPS.1, rows: Vec::new() }
+    }
+}
+
+impl PackedMaps {
+    /// Of all ranks' rows. Collective.
+    fn checksum(&self, comm: &Comm) -> u64 {
+        let rows = self.rows.chunks(self.width).map(|row| hash_row(0, row));
+        xxh3_64(join_hashes(comm, rows).as_bytes())
+    }
+}
+
+/// Replaces the file in one move. `record` is the outputs' own. Collective.
+pub fn write(
+    comm: &Comm,
+    path: &Path,
+    solver: &Solver,
+    record: &[u8],
+    maps: &PackedMaps,
+) -> Result<()> {
+    let (counts, maps_checksum) =
+        (comm.gather_to_all(vec![maps.rows.len() / maps.width]), maps.checksum(comm));
+    let [first_tile, tiles] =
+        [comm.rank(), comm.size()].map(|end| counts[..end].iter().sum::<usize>());
     let (progress, columns) = (solver.saved_progress(), solver.columns());
     let (elements, width) = (solver.global_elements(), solver.saved_width());
     let slabs = Slabs::new(comm, solver.ids(), elements);
     let slab = slabs.collect(width, |element, rows| solver.push_saved_row(element, rows));
     let rows_hash = hash_slab(comm, slabs.range(), &slab, width);
     let drafted = comm.on_root(|| {
-        let written = record.len() + 8 * maps.len();
-        shared_file::create_draft(path, written as u64, (8 * elements * width) as u64, |file| {
+        let holes = 8 * (elements * width + tiles * maps.width);
+        shared_file::create_draft(path, record.len() as u64, holes as u64, |file| {
             set_attribute(file, "checksum", checksum(&rows_hash, &progress, record))?;
-            set_attribute(file, "maps_checksum", xxh3_64(bytemuck::cast_slice(maps)))?;
+            set_attribute(file, "maps_checksum", maps_checksum)?;
             add::<u8>(file, "record", &[record.len()])?.write_raw(record)?;
-            add::<f64>(file, "maps", &[maps.len()])?.write_raw(maps)?;
+            add::<f64>(file, PEAKS, &[tiles, maps.width])?;
             for (name, numbers) in &progress {
                 add::<f64>(file, &format!("progress/{name}"), &[numbers.len()])?
                     .write_raw(numbers)?;
@@ -41,6 +75,9 @@ pub fn write(comm: &Comm, path: &Path, solver: &Solver, record: &[u8], maps: &[f
         })
     });
     let fill = |file: &SharedFile| {
+        if tiles > 0 {
+            file.write(PEAKS, first_tile..first_tile + counts[comm.rank()], &maps.rows)?;
+        }
         spans(&columns).try_for_each(|(name, span)| {
             let values: Vec<f64> =
                 slab.chunks(width).flat_map(|row| &row[span.clone()]).copied().collect();
@@ -81,24 +118,49 @@ pub struct CheckpointFile<'a> {
     pub(super) checksum: u64,
     pub version: u64,
     pub record: Vec<u8>,
-    /// Empty unless they were asked for.
-    pub maps: Vec<f64>,
 }
 
 impl<'a> CheckpointFile<'a> {
-    pub fn open(path: &'a Path, with_maps: bool) -> Result<Self> {
+    pub fn open(path: &'a Path) -> Result<Self> {
         let file = layout::open(path)?;
         let read = || -> hdf5::Result<Self> {
             let number = |name| file.attr(name)?.read_scalar::<u64>();
-            let maps = if with_maps { dataset(&file, "maps")?.read_raw()? } else { Vec::new() };
-            if with_maps && xxh3_64(bytemuck::cast_slice(&maps)) != number("maps_checksum")? {
-                return Err("the checksum of its flood maps is wrong".into());
-            }
             let (checksum, version) = (number("checksum")?, number("format_version")?);
             let record = dataset(&file, "record")?.read_raw()?;
-            Ok(Self { path, file: file.clone(), checksum, version, record, maps })
+            Ok(Self { path, file: file.clone(), checksum, version, record })
         };
         read().map_err(|cause| damaged(path, cause))
+    }
+
+    /// An even share of the tiles, which have this width unless an earlier release wrote them. The
+    /// root gets all of those. Collective.
+    pub fn read_maps(&self, comm: &Comm, width: usize) -> Result<PackedMaps> {
+        let is_earlier = !self.file.link_exists(PEAKS);
+        let read = || -> hdf5::Result<(PackedMaps, u64)> {
+            let mut maps = PackedMaps::default();
+            if !is_earlier {
+                let tiles = dataset(&self.file, PEAKS)?.size() / width;
+                let [from, to] = [0, 1].map(|next| (comm.rank() + next) * tiles / comm.size());
+                let rows = if tiles > 0 {
+                    self.read_rows(PEAKS, [tiles, width], from..to)?
+                } else {
+                    vec![]
+                };
+                maps = PackedMaps { width, rows };
+            } else if comm.is_root() {
+                maps.rows = dataset(&self.file, EARLIER_MAPS.0)?.read_raw()?;
+            }
+            Ok((maps, self.file.attr("maps_checksum")?.read_scalar()?))
+        };
+        let (maps, stored) = comm.agree(read().map_err(|cause| damaged(self.path, cause)))?;
+        let found = match is_earlier {
+            true => comm.share(vec![xxh3_64(bytemuck::cast_slice(&maps.rows))])[0],
+            false => maps.checksum(comm),
+        };
+        if found != stored {
+            return Err(damaged(self.path, "the checksum of its flood maps is wrong"));
+        }
+        Ok(maps)
     }
 
     /// The state for this solver's partition. Collective.

@@ -5,8 +5,10 @@ use std::fs::{self, File};
 use std::io;
 use std::ops::Range;
 use std::os::fd::AsRawFd;
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
+use crate::parallel::Comm;
 use crate::{Error, Result};
 
 pub fn cannot_write(path: &Path, cause: impl Display) -> Error {
@@ -72,15 +74,46 @@ pub fn reserve(file: &File, bytes: Range<u64>) -> io::Result<()> {
 
 /// Whether the file system locks ranges of bytes, as MPI-IO needs it to on NFS.
 pub fn has_locks(file: &File) -> bool {
-    let set = |kind: libc::c_int| {
-        // SAFETY: all zeros is a valid `flock`, and it outlives the call on the open descriptor.
-        unsafe {
-            let range = libc::flock { l_type: kind as _, l_len: 1, ..std::mem::zeroed() };
-            libc::fcntl(file.as_raw_fd(), libc::F_SETLK, &range) == 0
-        }
-    };
+    let set = |kind| lock(file, libc::F_SETLK, kind, 0..1);
     // Another's lock shows it as well as our own.
     let is_taken =
         || matches!(io::Error::last_os_error().raw_os_error(), Some(libc::EACCES | libc::EAGAIN));
     if set(libc::F_RDLCK) { set(libc::F_UNLCK) } else { is_taken() }
+}
+
+fn lock(file: &File, command: libc::c_int, kind: libc::c_int, bytes: Range<u64>) -> bool {
+    let (l_start, l_len) = (bytes.start as libc::off_t, (bytes.end - bytes.start) as libc::off_t);
+    // SAFETY: all zeros is a valid `flock`, and it outlives the call on the open descriptor.
+    unsafe {
+        let range = libc::flock { l_type: kind as _, l_start, l_len, ..std::mem::zeroed() };
+        libc::fcntl(file.as_raw_fd(), command, &range) == 0
+    }
+}
+
+/// Writes each rank's bytes into a file that is there, at places that do not overlap. Collective.
+///
+/// A node may write whole pages to NFS, and so over its neighbour's end, unless it has a lock. Where
+/// there are none, the ranks take turns: a node sees what others wrote before it opened the file.
+pub fn write_together(comm: &Comm, path: &Path, start: u64, bytes: &[u8]) -> Result<()> {
+    let write = |must_lock: bool| {
+        if bytes.is_empty() {
+            return Ok(true);
+        }
+        let file = File::options().write(true).open(path)?;
+        if must_lock
+            && !lock(&file, libc::F_SETLK, libc::F_WRLCK, start..start + bytes.len() as u64)
+        {
+            return Ok(false);
+        }
+        file.write_all_at(bytes, start).and_then(|()| file.sync_data()).map(|()| true)
+    };
+    let agree =
+        |done: io::Result<bool>| comm.agree(done.map_err(|cause| cannot_write(path, cause)));
+    let is_done = agree(write(true))?;
+    if comm.any([!is_done]) == [false] {
+        return Ok(());
+    }
+    (0..comm.size()).try_for_each(|turn| {
+        agree(if turn == comm.rank() && !is_done { write(false) } else { Ok(true) }).map(drop)
+    })
 }

@@ -18,7 +18,7 @@ pub const STRUCTURES: &str = "structures.csv";
 pub const GAUGE_COLUMNS: [&str; 4] = ["eta", "h", "hu", "hv"];
 pub const CASE: &str = "case.toml";
 pub const SUMMARY: &str = "summary.json";
-pub const MAPS: [&str; 4] = ["max_depth", "max_level", "max_speed", "arrival"];
+pub const MAPS: [&str; 5] = ["max_depth", "max_level", "max_speed", "arrival", "max_hazard"];
 /// Of the files of each map: the raster, then any beside it.
 pub const MAP_ENDINGS: &[&str] = if gis::IS_BUILT_IN { &["tif"] } else { &["asc", "prj"] };
 

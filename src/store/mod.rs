@@ -5,6 +5,7 @@ pub mod disk;
 pub mod drawing;
 pub mod hash;
 pub mod layout;
+pub mod rasters;
 mod setting;
 mod shared_file;
 mod slabs;

@@ -8,7 +8,6 @@ use std::fmt::Display;
 use std::fs::File;
 use std::ops::Range;
 use std::os::fd::AsRawFd;
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::ptr::null;
 
@@ -127,18 +126,8 @@ impl<'a> SharedFile<'a> {
             return self.agree(write_collectively(&dataset, rows, values));
         }
         let row_bytes = size_of::<T>() * dataset.shape()[1..].iter().product::<usize>();
-        // NFS shows a node what others wrote before they closed the file, once it opens it anew.
-        let write = || {
-            let file = File::options().write(true).open(self.path)?;
-            file.write_all_at(
-                bytemuck::cast_slice(values),
-                extent(&dataset).start + (rows.start * row_bytes) as u64,
-            )?;
-            file.sync_data()
-        };
-        (0..self.comm.size()).try_for_each(|turn| {
-            self.agree((turn == self.comm.rank()).then(write).transpose()).map(drop)
-        })
+        let start = extent(&dataset).start + (rows.start * row_bytes) as u64;
+        disk::write_together(self.comm, self.path, start, bytemuck::cast_slice(values))
     }
 
     fn agree<T>(&self, outcome: std::result::Result<T, impl Display>) -> Result<T> {

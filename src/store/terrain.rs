@@ -12,6 +12,7 @@ use crate::stepping::Solver;
 const DATASET: &str = "terrain";
 const PLACE: &str = "terrain_grid";
 const MOST_CELLS: f64 = 1e8;
+const CELLS_A_ROUND: usize = 1 << 20;
 /// With no spacing of its own, the bed is stored this much finer than the mean element, by dimension.
 const FINER: [f64; 2] = [64.0, 6.0];
 
@@ -64,22 +65,26 @@ impl TerrainGrid {
         ])
     }
 
-    /// Each rank writes some of the rows. Collective.
+    /// Each rank writes some of the rows, a few at a time. Collective.
     pub fn write(&self, comm: &Comm, file: &SharedFile, problem: &Problem) -> Result<()> {
-        let [from, to] =
-            [comm.rank(), comm.rank() + 1].map(|rank| rank * self.size[1] / comm.size());
+        let ([columns, rows], bed) = (self.size, &problem.bed);
         let centre = |axis: usize, index: usize| self.first[axis] + index as f64 * self.cell;
-        let x: Vec<f64> = (0..self.size[0]).map(|column| centre(0, column)).collect();
-        let mut heights = vec![0.0; (to - from) * x.len()];
-        for (row, heights) in (from..).zip(heights.chunks_mut(x.len())) {
-            problem.bed.eval_many(
-                &x,
-                &vec![centre(1, row); x.len()],
-                problem.last_ground(),
-                heights,
-            );
-        }
-        file.write(DATASET, from..to, &heights)
+        let x: Vec<f64> = (0..columns).map(|column| centre(0, column)).collect();
+        // The bed's own cells may be finer.
+        let finer = bed.finest_cell().map_or(1.0, |(side, _)| (self.cell / side).powi(2).max(1.0));
+        let cells = ((rows * columns) as f64 * finer) as usize;
+        let rounds = cells.div_ceil(CELLS_A_ROUND).min(rows).div_ceil(comm.size());
+        (comm.rank() * rounds..(comm.rank() + 1) * rounds).try_for_each(|band| {
+            let [from, to] = [band, band + 1].map(|band| band * rows / (rounds * comm.size()));
+            let area =
+                Bounds { low: [x[0], centre(1, from)], high: [x[columns - 1], centre(1, to)] };
+            let _terrain = comm.agree(bed.visit(area))?;
+            let mut heights = vec![0.0; (to - from) * columns];
+            for (row, heights) in (from..).zip(heights.chunks_mut(columns)) {
+                bed.eval_many(&x, &vec![centre(1, row); columns], problem.last_ground(), heights);
+            }
+            file.write(DATASET, from..to, &heights)
+        })
     }
 }
 

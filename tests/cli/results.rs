@@ -151,7 +151,7 @@ fn flood_maps_match_a_dam_break_on_dry_ground() {
         output = { maxima = { cell = 0.5 } }
         "#,
     );
-    let [depth, level, speed, arrival] = MAPS.map({
+    let [depth, level, speed, arrival, hazard] = MAPS.map({
         let run = run.run();
         move |name| cells(&run, name)
     });
@@ -164,6 +164,7 @@ fn flood_maps_match_a_dam_break_on_dry_ground() {
             assert_eq!(arrival[cell], 0.0);
             assert_abs_diff_eq!(speed[cell], (2.0 * (c + x) / 3.0).max(0.0), epsilon = 0.1);
         } else if x < 4.0 {
+            assert_abs_diff_eq!(hazard[cell], peak * 2.0 * (c + x) / 3.0, epsilon = 0.03);
             assert_abs_diff_eq!(level[cell], 5.0 + peak, epsilon = 0.02);
             assert_abs_diff_eq!(arrival[cell], x / (2.0 * c), epsilon = 0.15);
             assert!(speed[cell] > 2.0 * (c + x) / 3.0 - 0.1 && speed[cell] < 2.0 * c);
@@ -184,7 +185,13 @@ fn a_map_cell_holds_the_peaks_of_a_gauge_at_its_centre() {
         let wet: Vec<_> = run.gauges().rows.into_iter().filter(|row| row[2] >= 0.03).collect();
         let peak = |value: fn(&Vec<f64>) -> f64| wet.iter().map(value).fold(0.0, f64::max);
         let speed = peak(|row| row[3].hypot(row[4]) / row[2]);
-        let truths = [peak(|row| row[2]), peak(|row| row[1]), speed, wet[0][0]];
+        let truths = [
+            peak(|row| row[2]),
+            peak(|row| row[1]),
+            speed,
+            wet[0][0],
+            peak(|row| row[3].hypot(row[4])),
+        ];
         for (name, truth) in MAPS.into_iter().zip(truths) {
             assert_abs_diff_eq!(cells(&run, name)[(15 - 5) * 32 + 14], truth, epsilon = 1e-6);
         }

@@ -26,7 +26,8 @@ gauge_every = 0.025
 maxima = { cell = 0.125 }
 "#;
 
-pub const MAPS: [&str; 4] = ["max_depth.tif", "max_level.tif", "max_speed.tif", "arrival.tif"];
+pub const MAPS: [&str; 5] =
+    ["max_depth.tif", "max_level.tif", "max_speed.tif", "arrival.tif", "max_hazard.tif"];
 
 pub fn open(path: &Path, mode: hdf5::OpenMode) -> hdf5::File {
     // A lock would live on in the programs that other tests start meanwhile.

@@ -11,6 +11,9 @@ from .plots import ADAPTIVE, FIXED, PEER
 from .runs import ROOT
 
 SWELL = ROOT / "cases/benchmarks/swell.toml"
+VALLEY = ROOT / "cases/benchmarks/valley.toml"
+STUDIES = {"strong": "strong scaling", "weak": "weak scaling", "flood": "a flood's strong scaling"}
+FLOOD_SECONDS = 60
 
 
 def tiled(tiles: int, triangles: int) -> dict[str, object]:
@@ -26,6 +29,17 @@ def tiled(tiles: int, triangles: int) -> dict[str, object]:
         "mesh.cells": [columns * cells, rows * cells],
         "motion.rest": False,
     }
+
+
+def problem(study: str, ranks: int, options: argparse.Namespace) -> tuple[Path, dict[str, object]]:
+    """A study's case and settings, for `options.per_rank` or `options.triangles`.
+
+    The flood has local steps and is mostly dry, and its front runs from rank to rank.
+    """
+    if study == "flood":
+        rows = max(1, round(math.sqrt(options.triangles / 8)))
+        return VALLEY, {"mesh.cells": [2 * rows, rows], "time.end": FLOOD_SECONDS}
+    return SWELL, tiled(ranks, options.per_rank) if study == "weak" else tiled(1, options.triangles)
 
 
 def count(text: str) -> int:

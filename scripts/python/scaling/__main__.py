@@ -9,7 +9,7 @@ from typing import Any
 
 from common import plots
 from common.runs import ROOT, RunError, run
-from common.scaling import SWELL, count, counts, rank_axis, stack, table, tiled, write_csv
+from common.scaling import STUDIES, count, counts, problem, rank_axis, stack, table, write_csv
 
 Row = dict[str, Any]
 
@@ -32,30 +32,28 @@ def parse() -> argparse.Namespace:
         help="such as 'srun -n {ranks}' or 'mpirun --hostfile hosts -n {ranks}';"
         " default: mpirun on this machine",
     )
-    add("--study", choices=["strong", "weak"], help="default: both")
-    add("--triangles", type=count, default=120_000, help="strong: in all; default: 120000")
+    add("--study", choices=STUDIES, help="default: all")
+    add("--triangles", type=count, default=120_000, help="strong, flood: in all; default: 120000")
     add("--per-rank", type=count, default=10_000, help="weak: triangles a rank; default: 10000")
     add("--case", type=Path, help="strong: this case with its own mesh, for --triangles")
     add("--degree", type=int, choices=[1, 2, 3], help="default: the case's")
     add("--mode", choices=["adaptive", "fixed"], help="default: the case's")
-    add("--steps", type=count, default=96, help="default: 96")
+    add("--steps", type=count, default=96, help="the flood runs to its end; default: 96")
     add("--out", type=Path, default=ROOT / "out/scaling", help="a folder that all nodes see")
     return parser.parse_args()
 
 
 def measure(study: str, ranks: int, options: argparse.Namespace) -> Row:
-    if study == "weak":
-        case, settings = SWELL, tiled(ranks, options.per_rank)
-    else:
-        case, settings = (
-            (options.case, {}) if options.case else (SWELL, tiled(1, options.triangles))
-        )
+    case, settings = problem(study, ranks, options)
+    if study == "strong" and options.case:
+        case, settings = options.case, {}
     given = {"scheme.degree": options.degree, "motion.mode": options.mode}
     settings |= {key: value for key, value in given.items() if value}
-    settings["time.max_steps"] = options.steps
+    if study != "flood":
+        settings["time.max_steps"] = options.steps
     command = [word.replace("{ranks}", str(ranks)) for word in options.launcher]
     folder = options.out / f"{study}-{ranks}.run"
-    print(f"{study} scaling, ranks: {ranks}", file=sys.stderr)
+    print(f"{STUDIES[study]}, ranks: {ranks}", file=sys.stderr)
     summary = run(case, folder, settings, ranks=ranks, launcher=command, reuse=False).summary
     shutil.rmtree(folder)
     if summary["ranks"] != ranks:
@@ -68,6 +66,7 @@ def measure(study: str, ranks: int, options: argparse.Namespace) -> Row:
         "step_ms": seconds["stepping"] * per_step,
         "motion_ms": seconds["motion"] * per_step,
         "communication_ms": seconds["communication"] * per_step,
+        "repartitions": summary["repartitions"],
         "setup_s": seconds["setup"],
         "output_s": seconds["output"],
         "most_memory_mb": max(summary["peak_memory_bytes"]) / 1e6,
@@ -88,7 +87,7 @@ def plot(study: str, rows: list[Row], path: Path) -> None:
     speed.plot(ranks, column["speed_up"], "o-", color=plots.FIXED, label="measured")
     speed.set_yscale("log", base=2)
     speed.yaxis.set_major_formatter("{x:g}")
-    speed.set(title=f"{study} scaling", ylabel="speed-up")
+    speed.set(title=STUDIES[study], ylabel="speed-up")
     speed.legend()
     efficiency.plot(ranks, column["efficiency"], "o-", color=plots.FIXED)
     efficiency.set(ylabel="efficiency", ylim=(0, 1.1 * max(column["efficiency"])))
@@ -105,14 +104,14 @@ def plot(study: str, rows: list[Row], path: Path) -> None:
 def main() -> None:
     options = parse()
     options.out.mkdir(parents=True, exist_ok=True)
-    for study in [options.study] if options.study else ["strong", "weak"]:
+    for study in [options.study] if options.study else STUDIES:
         rows: list[Row] = []
         for ranks in options.ranks:
             row = measure(study, ranks, options)
             rows.append(compared(row, rows[0] if rows else row))
             write_csv(options.out / f"{study}.csv", rows)
         plot(study, rows, options.out / f"{study}.png")
-        print(f"## {study} scaling\n\n{table(rows)}\n", flush=True)
+        print(f"## {STUDIES[study]}\n\n{table(rows)}\n", flush=True)
     print(f"The tables and pictures are in {options.out}")
 
 

@@ -1,1 +1,1 @@
-"""Weak scaling on simulated ranks."""
+"""Scaling on simulated ranks."""

@@ -1,4 +1,4 @@
-"""Simulates weak scaling on an adaptive mesh. All ranks share one core and its memory."""
+"""Simulates scaling studies on a cluster. All ranks share one core and its memory."""
 
 import argparse
 import math
@@ -8,9 +8,9 @@ from typing import Any
 
 from common import plots
 from common.runs import ROOT, RunError
-from common.scaling import SWELL, count, counts, rank_axis, stack, table, tiled, write_csv
+from common.scaling import STUDIES, count, counts, problem, rank_axis, stack, table, write_csv
 
-from .smpi import Network, simulate
+from .smpi import Network, Timing, simulate
 
 Row = dict[str, Any]
 
@@ -29,12 +29,13 @@ def parse() -> argparse.Namespace:
     )
     add = parser.add_argument
     add("--ranks", type=counts, default="4,16,64,256", metavar="N,N,...", help="rank counts")
-    add("--per-rank", type=count, default=10_000, help="triangles a rank")
-    add("--degree", type=int, choices=[1, 2, 3], default=2, help="of the polynomials")
-    add("--steps", type=count, default=12, help="timed steps; 12 span the bed's upkeep")
-    add(
-        "--rounds", type=count, default=3, help="how often they are taken, to shed the host's noise"
-    )
+    add("--study", choices=STUDIES, default="weak", help="the swell, weak or strong; or a flood")
+    add("--per-rank", type=count, default=10_000, help="weak: triangles a rank")
+    add("--triangles", type=count, default=1_000_000, help="strong and flood: in all")
+    add("--degree", type=int, choices=[1, 2, 3], default=2, help="of the swell's polynomials")
+    add("--steps", type=count, default=12, help="of the swell; 12 span the bed's upkeep")
+    add("--rounds", type=count, default=1, help="how often they are taken, to shed the host's noise")
+    add("--adapt", action="store_true", help="adapt the swell's first mesh, as part of the set-up")
     add("--gigabits", type=positive, default=3, help="a rank's bandwidth, in Gb/s")
     add("--latency", type=positive, default=2, help="from rank to rank, in microseconds")
     add("--overhead", type=positive, default=0.5, help="CPU microseconds to send or receive")
@@ -44,12 +45,18 @@ def parse() -> argparse.Namespace:
 
 def measure(network: Network, ranks: int, options: argparse.Namespace) -> Row:
     print(f"simulating {ranks} ranks", file=sys.stderr)
-    settings = tiled(ranks, options.per_rank) | {"scheme.degree": options.degree}
-    step = simulate(network, ranks, SWELL, settings, options.steps, options.rounds)
-    return {
+    case, settings = problem(options.study, ranks, options)
+    if options.study == "flood":
+        timing = Timing(steps=10**9, rounds=1, adapts=True)
+    else:
+        timing = Timing(options.steps, options.rounds, options.adapt)
+        settings["scheme.degree"] = options.degree
+    step = simulate(network, ranks, case, settings, timing)
+    row = {
         "ranks": ranks,
         "elements": step["elements"],
         "most_elements": int(step["most_elements"]),
+        "steps": step["steps"],
         "step_ms": 1e3 * step["stepping"],
         "first_round_ms": 1e3 * [*step["earlier_rounds"], step["stepping"]][0],
         "mean_work_ms": 1e3 * step["computing"],
@@ -58,9 +65,17 @@ def measure(network: Network, ranks: int, options: argparse.Namespace) -> Row:
         "exchanges": step["exchanges"],
         "messages": step["messages"],
         "sent_kb": step["bytes"] / 1e3,
+        "repartitions": step["repartitions"],
+        "meshing_s": step["meshing"],
         "setup_s": step["setup"],
         "busy": step["computing"] / step["stepping"],
     }
+    for name in "snapshot", "maps":
+        row[f"{name}_exchanges"] = int(step[name]["exchanges"])
+        row[f"{name}_messages"] = int(step[name]["messages"])
+        row[f"{name}_received_mb"] = step[name]["received"] / 1e6
+        row[f"{name}_ms"] = 1e3 * step[name]["stepping"]
+    return row
 
 
 def plot(rows: list[Row], title: str, path: Path) -> None:
@@ -92,12 +107,14 @@ def main() -> None:
     for ranks in options.ranks:
         row = measure(network, ranks, options)
         fewest = [*rows, row][0]
-        row["efficiency"] = fewest["step_ms"] / row["step_ms"]
-        row["unfiltered_efficiency"] = fewest["first_round_ms"] / row["first_round_ms"]
+        less_work = 1 if options.study == "weak" else fewest["ranks"] / ranks
+        row["efficiency"] = less_work * fewest["step_ms"] / row["step_ms"]
+        row["unfiltered_efficiency"] = less_work * fewest["first_round_ms"] / row["first_round_ms"]
         rows.append(row)
-        write_csv(options.out / "weak.csv", rows)
-    title = f"simulated weak scaling, P{options.degree}, {options.per_rank} triangles a rank"
-    plot(rows, title, options.out / "weak.png")
+        write_csv(options.out / f"{options.study}.csv", rows)
+    size = f"{options.per_rank} a rank" if options.study == "weak" else rows[0]["elements"]
+    title = f"simulated: {STUDIES[options.study]}, triangles: {size}"
+    plot(rows, title, options.out / f"{options.study}.png")
     print(f"## {title}\n\n{network}\n\n{table(rows)}\n")
     print(f"The table and its picture are in {options.out}")
 

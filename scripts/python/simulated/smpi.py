@@ -50,13 +50,24 @@ class Network:
         )
 
 
+@dataclass(frozen=True)
+class Timing:
+    """The most steps to time, how often, and whether the set-up adapts the first mesh."""
+
+    steps: int
+    rounds: int
+    adapts: bool
+
+    def words(self) -> list[str]:
+        return [str(self.steps), str(self.rounds), "own" if self.adapts else "even"]
+
+
 def simulate(
     network: Network,
     ranks: int,
     case: Path,
     settings: Mapping[str, object],
-    steps: int,
-    rounds: int,
+    timing: Timing,
 ) -> Any:
     """The library's report: seconds and counts for one step."""
     overheads = {f"smpi/{call}": f"0:{network.overhead_us}e-6:0" for call in ["os", "ois", "or"]}
@@ -72,7 +83,7 @@ def simulate(
             *("smpirun", "-np", str(ranks), "-platform", platform.name, "-hostfile", hosts.name),
             *(f"--cfg={key}:{value}" for key, value in (SETTINGS | overheads).items()),
             "--log=root.thres:warning",
-            *("./solver.so", ".", str(steps), str(rounds), "case.toml"),
+            *("./solver.so", ".", *timing.words(), "case.toml"),
             *(f"{key}={toml(value)}".replace(" ", "") for key, value in settings.items()),
         ]
         done = subprocess.run(command, cwd=scratch, capture_output=True, text=True, check=False)

@@ -14,6 +14,11 @@ use crate::ledger::{self, Tally};
 /// It keeps the counts of an all-to-all apart from its parcels, and from the halos.
 const COUNT_TAG: c_int = 2;
 
+/// Halos travel as doubles, and parcels as bytes.
+fn bytes(count: c_int, tag: c_int) -> f64 {
+    f64::from(count) * if tag == 0 { 8.0 } else { 1.0 }
+}
+
 macro_rules! forward {
     ($wrapper:ident, $real:ident($($name:ident: $kind:ty),*), $count:expr) => {
         #[unsafe(no_mangle)]
@@ -45,15 +50,14 @@ forward!(
 forward!(
     __wrap_MPI_Irecv,
     PMPI_Irecv(into: *mut u8, n: c_int, kind: MPI_Datatype, from: c_int, tag: c_int, comm: MPI_Comm, request: *mut MPI_Request),
-    |_| ()
+    |tally: &mut Tally| tally.received += bytes(n, tag)
 );
 forward!(
     __wrap_MPI_Isend,
     PMPI_Isend(out: *const u8, n: c_int, kind: MPI_Datatype, to: c_int, tag: c_int, comm: MPI_Comm, request: *mut MPI_Request),
     |tally: &mut Tally| {
         tally.messages += 1.0;
-        // Halos travel as doubles, and parcels as bytes.
-        tally.bytes += f64::from(n) * if tag == 0 { 8.0 } else { 1.0 };
+        tally.bytes += bytes(n, tag);
     }
 );
 forward!(

@@ -22,7 +22,9 @@ pub struct Tally {
     pub reductions: f64,
     pub exchanges: f64,
     pub messages: f64,
+    /// Sent.
     pub bytes: f64,
+    pub received: f64,
 }
 
 #[derive(Default)]

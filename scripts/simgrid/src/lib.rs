@@ -1,9 +1,11 @@
 //! Steps a case with the real solver on SimGrid's simulated ranks, and prints the times as JSON.
 //!
-//! Arguments: `FOLDER STEPS ROUNDS CASE [KEY=VALUE]...`; the folder is for scratch files.
+//! Arguments: `FOLDER STEPS ROUNDS START CASE [KEY=VALUE]...`. The folder is for scratch files. The
+//! start is the case's `own`, or `even`: from the mesh as given.
 
 mod calls;
 mod ledger;
+mod output;
 mod study;
 
 #[path = "../../../src/case/mod.rs"]

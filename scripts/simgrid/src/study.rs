@@ -1,4 +1,4 @@
-//! Sets a case up, and times the same few steps over and over.
+//! Sets a case up, times the same few steps over and over, and then the output's exchanges.
 
 use std::path::{Path, PathBuf};
 
@@ -6,52 +6,71 @@ use mpi::ffi;
 use serde_json::{Value, json};
 
 use crate::case::Case;
-use crate::ledger::{self, Ledger};
+use crate::domain::Share;
+use crate::ledger::{self, Ledger, Tally};
 use crate::parallel::{Comm, ExactSum};
 use crate::stepping::{Named, Saved, Solver};
-use crate::{Error, Result};
+use crate::{Error, Result, output};
 
 pub fn run(comm: &Comm, arguments: &[String]) -> Result<Value> {
-    let usage = || Error::input("the arguments are FOLDER STEPS ROUNDS CASE [KEY=VALUE]...");
-    let [folder, steps, rounds, path, overrides @ ..] = arguments else { return Err(usage()) };
+    let usage = || Error::input("the arguments are FOLDER STEPS ROUNDS START CASE [KEY=VALUE]...");
+    let [folder, steps, rounds, start, path, overrides @ ..] = arguments else {
+        return Err(usage());
+    };
     let (Ok(steps @ 1..), Ok(rounds @ 1..)) = (steps.parse::<u32>(), rounds.parse::<u32>()) else {
         return Err(usage());
     };
     let mut shelf =
         Shelf { file: Path::new(folder).join(comm.rank().to_string()), progress: Named::new() };
 
-    // Adapting the first mesh would cost the host far more than the steps do.
+    // Adapting the first mesh costs the host far more than the steps do.
     let at_rest = Case::load(path, &[overrides, &["motion.mode=fixed".into()]].concat())?;
     let began = begin_round(comm, Vec::new());
-    let mut solver = set_up(comm, &at_rest)?;
+    let case = Case::load_on(Some(comm), Path::new(path), overrides)?;
+    let share = case.share_mesh(comm)?;
+    let [meshing] = comm.max([now() - began]);
+    let again = (start == "even")
+        .then(|| Share { whole: share.whole.clone(), elements: share.elements.clone() });
+    let mut solver =
+        Solver::new(comm, &if again.is_some() { &at_rest } else { &case }.problem, share)?;
     solver.start()?;
     let [setup] = comm.max([now() - began]);
-    comm.agree(shelf.put(&solver))?;
-    drop(solver);
-
-    let case = Case::load(path, overrides)?;
-    let mut solver = set_up(comm, &case)?;
-    solver.restore(shelf.take()?)?;
+    if let Some(share) = again {
+        comm.agree(shelf.put(&solver))?;
+        drop(solver);
+        solver = Solver::new(comm, &case.problem, share)?;
+        solver.restore(shelf.take()?)?;
+    }
     // The mover's first plan starts from nothing, and is unlike the rest.
-    solver.step(f64::INFINITY, false, &mut ())?;
-    comm.agree(shelf.put(&solver))?;
+    solver.step(case.problem.end, false, &mut ())?;
+    if rounds > 1 {
+        comm.agree(shelf.put(&solver))?;
+    }
 
     let (mut times, mut least) = (Vec::new(), Vec::new());
     for _ in 0..rounds {
-        solver.restore(shelf.take()?)?;
+        if rounds > 1 {
+            let moved =
+                || Error::run("the blocks have migrated, so the steps cannot be taken again");
+            solver.restore(comm.agree(if solver.partitions() == 1 {
+                shelf.take()
+            } else {
+                Err(moved())
+            })?)?;
+        }
         times.push(round(comm, &mut solver, steps, &mut least)?);
     }
     let mut report = times.pop().expect("there is a round");
     report["earlier_rounds"] = times.iter().map(|round| round["stepping"].clone()).collect();
+    report["meshing"] = meshing.into();
     report["setup"] = setup.into();
     report["elements"] = solver.global_elements().into();
+    report["repartitions"] = (solver.partitions() - 1).into();
     report["simd"] = solver.simd().into();
+    let footprint = output::Footprint::of(comm, solver);
+    report["snapshot"] = traffic(comm, || footprint.snapshot(comm));
+    report["maps"] = traffic(comm, || footprint.maps(comm));
     Ok(report)
-}
-
-fn set_up<'a>(comm: &'a Comm, case: &'a Case) -> Result<Solver<'a>> {
-    let mesh = comm.agree(comm.is_root().then(|| case.build_mesh()).transpose())?;
-    Solver::new(comm, &case.problem, mesh)
 }
 
 /// Simulated seconds.
@@ -66,39 +85,47 @@ fn begin_round(comm: &Comm, least: Vec<f64>) -> f64 {
     now()
 }
 
-/// The figures for one step. `least` carries this rank's times from round to round.
-fn round(comm: &Comm, solver: &mut Solver, steps: u32, least: &mut Vec<f64>) -> Result<Value> {
-    let earlier = least.len();
-    let began = begin_round(comm, std::mem::take(least));
-    for _ in 0..steps {
-        solver.step(f64::INFINITY, false, &mut ())?;
-    }
-    let (tally, is_alike);
-    (tally, *least, is_alike) = ledger::close(earlier);
-    let [stepping, busiest, messages, bytes, exchanges, reductions] = comm
-        .max([
-            now() - began,
-            tally.computing,
-            tally.messages,
-            tally.bytes,
-            tally.exchanges,
-            tally.reductions,
-        ])
-        .map(|total| total / f64::from(steps));
-    let unlike = || Error::run("the rounds did not make the same calls to MPI");
-    comm.agree(is_alike.then_some(()).ok_or_else(unlike))?;
-    let [computing] = comm.sum([ExactSum::from_iter([tally.computing])]);
-    let [most_elements] = comm.max([solver.ids().len() as f64]);
-    Ok(json!({
-        "stepping": stepping,
-        "computing": computing.value() / f64::from(steps) / comm.size() as f64,
+/// The most that any rank has of each figure, since `began`, divided by `count`.
+fn most(comm: &Comm, began: f64, tally: Tally, count: u32) -> Value {
+    let Tally { computing, messages, bytes, received, exchanges, reductions } = tally;
+    let [seconds, busiest, messages, bytes, received, exchanges, reductions] = comm
+        .max([now() - began, computing, messages, bytes, received, exchanges, reductions])
+        .map(|total| total / f64::from(count));
+    json!({
+        "stepping": seconds,
         "busiest": busiest,
-        "most_elements": most_elements,
         "reductions": reductions,
         "exchanges": exchanges,
         "messages": messages,
         "bytes": bytes,
-    }))
+        "received": received,
+    })
+}
+
+fn traffic(comm: &Comm, work: impl FnOnce()) -> Value {
+    let began = begin_round(comm, Vec::new());
+    work();
+    most(comm, began, ledger::close(0).0, 1)
+}
+
+/// The figures for one step. `least` carries this rank's times from round to round.
+fn round(comm: &Comm, solver: &mut Solver, most_steps: u32, least: &mut Vec<f64>) -> Result<Value> {
+    let (earlier, end, mut steps) = (least.len(), solver.problem().end, 0);
+    let began = begin_round(comm, std::mem::take(least));
+    while steps < most_steps && solver.time() < end {
+        solver.step(end, false, &mut ())?;
+        steps += 1;
+    }
+    let (tally, is_alike);
+    (tally, *least, is_alike) = ledger::close(earlier);
+    let mut figures = most(comm, began, tally, steps);
+    let unlike = || Error::run("the rounds did not make the same calls to MPI");
+    comm.agree(is_alike.then_some(()).ok_or_else(unlike))?;
+    let [computing] = comm.sum([ExactSum::from_iter([tally.computing])]);
+    figures["computing"] = (computing.value() / f64::from(steps) / comm.size() as f64).into();
+    figures["most_elements"] = comm.max([solver.ids().len() as f64])[0].into();
+    figures["steps"] = steps.into();
+    Ok(figures)
 }
 
 /// A file for one rank's state: all ranks share the host's memory.

@@ -41,7 +41,9 @@ impl Floods {
             let values: Vec<f64> = values.iter().zip(&depths).map(if_wet).collect();
             Ok((map, Packed::relief(&values, grid.columns)))
         };
-        Ok(Some(Self { grid, film, maps: MAPS.into_iter().map(pack).collect::<Result<_>>()? }))
+        // Earlier releases wrote no map of the hazard.
+        let written = MAPS.into_iter().filter(|&map| map != MAPS[4] || path(map, ending).exists());
+        Ok(Some(Self { grid, film, maps: written.map(pack).collect::<Result<_>>()? }))
     }
 }
 

@@ -69,7 +69,7 @@ impl Weather {
         file.close().unwrap();
         let settings: Vec<String> = settings.iter().map(|&setting| setting.into()).collect();
         let case = Case::from_toml(CASE, folder.path(), &settings)?;
-        case.build_mesh().map(|_| case)
+        crate::case::tests::with_mesh(case).map(|(case, _)| case)
     }
 
     fn rain(&self, beside: &str) -> Result<Field> {

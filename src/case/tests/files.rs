@@ -175,6 +175,6 @@ fn every_case_of_the_paper_loads_without_a_warning() {
     assert!(cases.len() >= 6);
     for path in cases {
         let case = crate::case::Case::load(&path, &[]).unwrap();
-        assert_eq!(case.build_mesh().map(|_| case.warnings.clone()), Ok(vec![]), "{path:?}");
+        assert_eq!(super::with_mesh(case).map(|(case, _)| case.warnings), Ok(vec![]), "{path:?}");
     }
 }

@@ -10,6 +10,7 @@ mod settings;
 use super::Case;
 use crate::error::{ErrorKind, Result};
 use crate::mesh::Mesh;
+use crate::parallel::runtime;
 
 const LINE: &str = "[mesh]\nx = [0, 10]\ncells = 10\n[initial]\neta = 1\n[time]\nend = 1\n";
 const PLANE: &str =
@@ -32,8 +33,7 @@ impl Folder {
 
     fn try_build(&self, text: &str, overrides: &[&str]) -> Result<(Case, Mesh)> {
         let overrides: Vec<String> = overrides.iter().map(|&setting| setting.into()).collect();
-        let case = Case::from_toml(text, self.0.path(), &overrides)?;
-        case.build_mesh().map(|mesh| (case, mesh))
+        with_mesh(Case::from_toml(text, self.0.path(), &overrides)?)
     }
 
     #[track_caller]
@@ -42,8 +42,7 @@ impl Folder {
     }
 
     fn warnings(&self, text: &str, overrides: &[&str]) -> String {
-        let (case, mesh) = self.build(text, overrides);
-        [case.warnings_on(&mesh), case.warnings].concat().join("\n")
+        self.build(text, overrides).0.warnings.join("\n")
     }
 
     /// Runs one of GDAL's programs in the folder.
@@ -75,4 +74,14 @@ impl Folder {
 #[track_caller]
 fn case(text: &str, overrides: &[&str]) -> Case {
     Folder::with(&[]).build(text, overrides).0
+}
+
+/// Checks the case against its mesh, and adds the warnings that this gives.
+pub(super) fn with_mesh(mut case: Case) -> Result<(Case, Mesh)> {
+    {
+        let (_turn, comm) = (runtime::take_turn(), runtime::start());
+        let late = case.warnings_on(&comm, &case.share_mesh(&comm)?);
+        case.warnings.extend(late);
+    }
+    case.whole_mesh().map(|mesh| (case, mesh))
 }

@@ -4,7 +4,7 @@
 //! keeps from the whole globe.
 
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use gdal::cpl::CslStringList;
 use gdal::raster::{GdalDataType, Group, MDArray};
@@ -45,7 +45,7 @@ pub fn open(path: &Path, variable: Option<&str>) -> Result<(RasterFile, Declared
     if let Some(along) = variable.layers.iter().find(|dimension| dimension.1 != 1) {
         return Err(variable.too_many_layers(along));
     }
-    Ok((Rc::new(variable).layer(0)?, declared))
+    Ok((Variable::layer(Arc::new(Mutex::new(variable)), 0)?, declared))
 }
 
 /// Nothing if the variable has one layer. `unit` stands in for that of the file's times.
@@ -69,14 +69,14 @@ pub fn open_stack(
         let array = array_in(&root, &variable.name)?;
         (netcdf_times::read(&root, along, &array, unit)?, attribute(&array, "standard_name"))
     };
-    let variable = Rc::new(variable);
+    let variable = Arc::new(Mutex::new(variable));
     let stack = Stack {
         times: times.seconds,
         since: times.since,
         periods: times.periods,
         is_geographic: meaning
             .is_some_and(|name| name.starts_with("eastward") || name.starts_with("northward")),
-        layers: Box::new(move |index| variable.clone().layer(index)),
+        layers: Box::new(move |index| Variable::layer(variable.clone(), index)),
     };
     Ok(Some((stack, declared)))
 }
@@ -129,13 +129,17 @@ impl Variable {
     }
 
     /// Along the one dimension that has several.
-    fn layer(self: Rc<Self>, index: usize) -> Result<RasterFile> {
-        let first: Vec<u64> =
-            self.layers.iter().map(|along| if along.1 > 1 { index as u64 } else { 0 }).collect();
-        RasterFile::new(self.size, self.transform, move |window, values| {
-            let _scope = Scope::enter();
-            let root = self.dataset.root_group().map_err(unreadable)?;
-            read_window(&array_in(&root, &self.name)?, &first, window, values)
+    fn layer(shared: Arc<Mutex<Self>>, index: usize) -> Result<RasterFile> {
+        fn lock(shared: &Mutex<Variable>) -> MutexGuard<'_, Variable> {
+            shared.lock().unwrap_or_else(PoisonError::into_inner)
+        }
+        let Self { size, transform, .. } = *lock(&shared);
+        RasterFile::new(size, transform, move |window, values| {
+            let (_scope, own) = (Scope::enter(), lock(&shared));
+            let first: Vec<u64> =
+                own.layers.iter().map(|along| if along.1 > 1 { index as u64 } else { 0 }).collect();
+            let root = own.dataset.root_group().map_err(unreadable)?;
+            read_window(&array_in(&root, &own.name)?, &first, window, values)
         })
     }
 }

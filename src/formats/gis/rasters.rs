@@ -1,5 +1,6 @@
 //! Rasters through GDAL: one band, read by windows; and GeoTIFFs, written.
 
+use std::cell::Cell;
 use std::path::Path;
 
 use gdal::raster::{Buffer, ColorInterpretation, RasterBand, RasterCreationOptions};
@@ -33,13 +34,28 @@ pub fn open_raster(path: &Path, variable: Option<&str>) -> Result<(RasterFile, D
     if dataset.driver().short_name() == "ENVI" {
         check_length(path, size, band.band_type().bytes().into())?;
     }
+    let (block_rows, last) = (band.block_size().1.max(1), Cell::new(0));
     let read = move |window: &Window, values: &mut [f64]| {
         let _scope = Scope::enter();
+        if last.replace(window[1].start / block_rows) != last.get() {
+            trim_cache(&dataset);
+        }
         read_band(&dataset, index, window, values)?;
         tiles.iter().for_each(|tiles| void_between(tiles, window, values));
         Ok(())
     };
     Ok((RasterFile::new(size, transform, read)?, declared))
+}
+
+/// GDAL would keep all blocks that it has read, up to a twentieth of the node's memory on each rank.
+fn trim_cache(dataset: &Dataset) {
+    const MOST_BYTES: i64 = 8 << 20;
+    // SAFETY: the dataset is open, and was opened for reading, so there is nothing to write.
+    unsafe {
+        if gdal_sys::GDALGetCacheUsed64() > MOST_BYTES {
+            gdal_sys::GDALFlushCache(dataset.c_dataset());
+        }
+    }
 }
 
 /// Refuses an unpacked file that is too short for its cells.
@@ -157,11 +173,21 @@ fn world_file(path: &Path) -> Result<[f64; 6]> {
     })
 }
 
-/// Doubles under Deflate, with NaN for voids.
+/// Doubles under Deflate, with NaN for voids. A raster with no values gives a head whose tiles are all
+/// still to come.
 pub fn geotiff(raster: &Raster, crs: Option<&Crs>) -> Result<Vec<u8>> {
     let (_scope, file) = (Scope::enter(), MemoryFile::named("tif"));
     let write = || {
-        let options = RasterCreationOptions::from_iter(["COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]);
+        let [width, height] = raster.tile();
+        let layout = match raster.values[..] {
+            [] => {
+                format!("BIGTIFF=NO SPARSE_OK=YES TILED=YES BLOCKXSIZE={width} BLOCKYSIZE={height}")
+            }
+            _ => "BIGTIFF=IF_SAFER".into(),
+        };
+        let options = RasterCreationOptions::from_iter(
+            layout.split(' ').chain(["COMPRESS=DEFLATE", "ENDIANNESS=LITTLE"]),
+        );
         let mut dataset = DriverManager::get_driver_by_name("GTiff")?
             .create_with_band_type_with_options::<f64, _>(
                 &file.0,

@@ -5,17 +5,19 @@ const FLOOD_FIELDS = [
   { key: "max_level", name: "Level", title: "Peak level", unit: "m", colours: PALETTES.water },
   { key: "max_speed", name: "Speed", title: "Peak speed", unit: "m/s", colours: PALETTES.speed },
   { key: "arrival", name: "Arrival", title: "Arrival time", unit: "s", colours: PALETTES.time },
+  { key: "max_hazard", name: "Hazard", title: "Peak depth × speed", unit: "m²/s", colours: PALETTES.speed },
 ];
 
 async function showFloods({ grid, film, maps }, shore, map) {
   const values = await unpackAll(maps);
   const depth = values.max_depth.map((peak) => peak || 0);
-  const field = choice(FLOOD_FIELDS, FLOOD_FIELDS[0], draw);
+  const fields = FLOOD_FIELDS.filter(({ key }) => key in maps);
+  const field = choice(fields, fields[0], draw);
 
   function describe(place) {
     if (!(valueAt(depth, grid, place) > 0)) return "never wet";
     const reading = ({ key, title, unit }) => `${title.toLowerCase()} ${formatTo(valueAt(values[key], grid, place), maps[key].step * 4)} ${unit}`;
-    return FLOOD_FIELDS.map(reading).join(", ");
+    return fields.map(reading).join(", ");
   }
 
   function draw() {

@@ -1,8 +1,10 @@
 //! An element of the mesh as given, with its nodes and neighbours: what ranks send each other.
+//! Stored meshes hold it as it lies in memory, so a change to it needs a new version of them.
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::mesh::{Across, Freedom, Mesh};
+use super::geometry::Point;
+use super::{Across, Freedom, Mesh};
 
 /// In [`MeshElement::across_side`], marks a side on the boundary.
 const BOUNDARY: u8 = u8::MAX;
@@ -25,23 +27,29 @@ pub struct MeshElement {
 }
 
 impl MeshElement {
-    pub fn new(mesh: &Mesh, id: u32, place: u32) -> Self {
-        let mut given = Self { id, place, ..Self::zeroed() };
-        for (corner, vertex) in
-            mesh.elements[id as usize].map(|v| v as usize).into_iter().enumerate()
-        {
-            given.corners[corner] = mesh.vertices[vertex];
-            given.nodes[corner] = mesh.twin[vertex];
-            match mesh.freedom[vertex] {
-                Freedom::Free => given.is_free[corner] = 1,
-                Freedom::Slide(tangent) => given.tangents[corner] = tangent,
-                Freedom::Fixed => {}
+    /// With all its corners free, and no place yet.
+    pub(super) fn free(id: u32, nodes: [u32; 3], corners: [Point; 3], across: [Across; 3]) -> Self {
+        let mut given = Self { id, nodes, corners, is_free: [1, 1, 1, 0], ..Self::zeroed() };
+        for (side, across) in across.into_iter().enumerate() {
+            (given.across[side], given.across_side[side]) = match across {
+                Across::Element { index, side } => (index, side),
+                Across::Boundary(index) => (index.into(), BOUNDARY),
+            };
+        }
+        given
+    }
+
+    /// It has no place yet.
+    pub fn new(mesh: &Mesh, index: usize) -> Self {
+        let vertices = mesh.elements[index].map(|vertex| vertex as usize);
+        let nodes = vertices.map(|vertex| mesh.number_of(mesh.twin[vertex]));
+        let mut given =
+            Self::free(mesh.id_of(index as u32), nodes, mesh.corners(index), mesh.across[index]);
+        for (corner, vertex) in vertices.into_iter().enumerate() {
+            given.is_free[corner] = u8::from(mesh.freedom[vertex] == Freedom::Free);
+            if let Freedom::Slide(tangent) = mesh.freedom[vertex] {
+                given.tangents[corner] = tangent;
             }
-            (given.across[corner], given.across_side[corner]) =
-                match mesh.across[id as usize][corner] {
-                    Across::Element { index, side } => (index, side),
-                    Across::Boundary(index) => (index.into(), BOUNDARY),
-                };
         }
         given
     }
