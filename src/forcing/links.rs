@@ -9,9 +9,11 @@ use crate::parallel::{Comm, ExactSum};
 use crate::problem::{Problem, Works};
 use crate::simd::BLOCK;
 
-/// A link plans to take at most this part of the water at its end, in a step. It is under what an
-/// element will give, so it seldom gets less than it has handed on.
-const MOST_PLANNED: f64 = 0.2;
+/// A link plans to take at most this part of the water at its end while a wave crosses an element there:
+/// about critical flow. It is under what an element will give, so it seldom gets less than it has handed on.
+const MOST_PLANNED: f64 = 0.3;
+/// And it speeds up by no more than takes this part of that water until the next meeting.
+const MOST_ADDED: f64 = 0.2;
 /// An end answers as if at least this share of it were wet.
 const LEAST_WET: f64 = 0.1;
 
@@ -21,8 +23,8 @@ pub struct Standing {
     /// Of a dry one, its lowest ground.
     pub level: f64,
     pub wet_share: f64,
-    /// How long its steps are.
-    pub step: f64,
+    /// The time in which waves cross it.
+pub crossing: f64,
 }
 
 /// The water under a disc.
@@ -33,10 +35,7 @@ pub struct Pool {
     pub volume: f64,
     /// Means over the volume.
     level: f64,
-    step: f64,
-}
-
-impl Discs {
+    crossing: f64, } impl Discs {
     /// Of each disc that is `wanted`. Collective, unless none is.
     pub fn survey(
         &self,
@@ -60,10 +59,10 @@ impl Discs {
             for lane in
                 (0..mesh.subdomain.filled(block)).filter(|&lane| cover.weights.0[lane] > 0.0)
             {
-                let Standing { depth, level, wet_share, step } = water(block * BLOCK + lane);
+                let Standing { depth, level, wet_share, crossing } = water(block * BLOCK + lane);
                 // Dry ground counts only where there is no water.
                 let mass = depth + 1e-12;
-                let terms = [1.0, wet_share, depth, mass, mass * level, mass * step];
+                let terms = [1.0, wet_share, depth, mass, mass * level, mass * crossing];
                 sums[index]
                     .iter_mut()
                     .zip(terms)
@@ -73,10 +72,10 @@ impl Discs {
         let mut totals = sums.clone();
         comm.sum_into(sums.as_flattened_mut(), totals.as_flattened_mut());
         for (&disc, totals) in wanted.iter().zip(totals) {
-            let [area, wet_area, volume, mass, level, step] = totals.map(ExactSum::value);
+            let [area, wet_area, volume, mass, level, crossing] = totals.map(ExactSum::value);
             if area > 0.0 {
                 pools[disc] =
-                    Pool { area, wet_area, volume, level: level / mass, step: step / mass };
+                    Pool { area, wet_area, volume, level: level / mass, crossing: crossing / mass };
             }
         }
         pools
@@ -115,15 +114,13 @@ impl Discs {
                     )
                 }
             };
-            if ends.len() == 2 {
-                let (source, before) =
-                    (ends[usize::from(discharge < 0.0)], (last * discharge.signum()).max(0.0));
-                let spare = MOST_PLANNED * source.volume;
-                let most = (spare / source.step.min(dt)).min(before + spare / dt);
-                let is_open = dt > 0.0 && ends.iter().all(|end| end.area > 0.0);
-                discharge =
-                    if is_open { discharge.abs().min(most).copysign(discharge) } else { 0.0 };
-            }
+            let (source, before) = (ends[usize::from(discharge < 0.0)], (last * discharge.signum()).max(0.0));
+let mut most = MOST_PLANNED * source.volume / source.crossing.max(1e-100);
+if ends.len() == 2 {
+most = most.min(before + MOST_ADDED * source.volume / dt);
+}
+let is_open = dt > 0.0 && ends.iter().all(|end| end.area > 0.0);
+discharge = if is_open { discharge.abs().min(most).copysign(discharge) } else { 0.0 };
             for (disc, flow) in
                 self.discs[first..][..ends.len()].iter_mut().zip([-discharge, discharge])
             {
