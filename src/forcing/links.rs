@@ -24,7 +24,7 @@ pub struct Standing {
     pub level: f64,
     pub wet_share: f64,
     /// The time in which waves cross it.
-pub crossing: f64,
+    pub crossing: f64,
 }
 
 /// The water under a disc.
@@ -35,7 +35,9 @@ pub struct Pool {
     pub volume: f64,
     /// Means over the volume.
     level: f64,
-    crossing: f64, } impl Discs {
+    crossing: f64,
+}
+impl Discs {
     /// Of each disc that is `wanted`. Collective, unless none is.
     pub fn survey(
         &self,
@@ -114,13 +116,14 @@ pub struct Pool {
                     )
                 }
             };
-            let (source, before) = (ends[usize::from(discharge < 0.0)], (last * discharge.signum()).max(0.0));
-let mut most = MOST_PLANNED * source.volume / source.crossing.max(1e-100);
-if ends.len() == 2 {
-most = most.min(before + MOST_ADDED * source.volume / dt);
-}
-let is_open = dt > 0.0 && ends.iter().all(|end| end.area > 0.0);
-discharge = if is_open { discharge.abs().min(most).copysign(discharge) } else { 0.0 };
+            let (source, before) =
+                (ends[usize::from(discharge < 0.0)], (last * discharge.signum()).max(0.0));
+            let mut most = MOST_PLANNED * source.volume / source.crossing.max(1e-100);
+            if ends.len() == 2 {
+                most = most.min(before + MOST_ADDED * source.volume / dt);
+            }
+            let is_open = dt > 0.0 && ends.iter().all(|end| end.area > 0.0);
+            discharge = if is_open { discharge.abs().min(most).copysign(discharge) } else { 0.0 };
             for (disc, flow) in
                 self.discs[first..][..ends.len()].iter_mut().zip([-discharge, discharge])
             {

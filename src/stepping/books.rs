@@ -49,10 +49,13 @@ impl Books {
     }
 
     /// What each source and sink has brought, if more than round-off. Collective.
-pub fn budget(&self, water: &Operator) -> BTreeMap<String, f64> {
-let volumes: Vec<f64> = self.totals(water).into_iter().map(ExactSum::value).collect();
-let least = 1e-14 * volumes.iter().fold(0.0, |most, volume| volume.abs().max(most));
-Accounts::names(water.problem).zip(volumes).filter(|(_, volume)| volume.abs() > least).collect()
+    pub fn budget(&self, water: &Operator) -> BTreeMap<String, f64> {
+        let volumes: Vec<f64> = self.totals(water).into_iter().map(ExactSum::value).collect();
+        let least = 1e-14 * volumes.iter().fold(0.0, |most, volume| volume.abs().max(most));
+        Accounts::names(water.problem)
+            .zip(volumes)
+            .filter(|(_, volume)| volume.abs() > least)
+            .collect()
     }
 
     /// Collective.
@@ -106,16 +109,19 @@ impl Operator<'_> {
             self.solution.state.thin(block).0[element % BLOCK],
         );
         let thin = self.subgrid.as_ref().filter(|_| share > 0.0);
-        
+
         match depth > DRY_DEPTH {
             true => Standing {
                 level: bed + depth + thin.map_or(0.0, |subgrid| subgrid.offset(element)),
                 wet_share: if share > 0.0 { share } else { 1.0 },
-                depth, crossing: self.paces.crossings[block].0[element % BLOCK], },
+                depth,
+                crossing: self.paces.crossings[block].0[element % BLOCK],
+            },
             false => Standing {
                 level: thin.and_then(|subgrid| subgrid.floor(element)).unwrap_or(bed),
                 wet_share: 0.0,
-                depth: 0.0, crossing: 0.0,
+                depth: 0.0,
+                crossing: 0.0,
             },
         }
     }

@@ -34,12 +34,20 @@ impl Volumes<'_> {
         });
         let since = entries[0][1][element::START].max(entries[1][1][element::START]);
         // The wet part's water is spread over the whole side. Through a notch, it would pass under the crest.
-let traces = entries.map(|[of_side, of_element]| {
-let trace = Trace::at(0.5 * (since + now), normal, of_side, of_element);
-Trace { share: 1.0, water: Side { depth: trace.water.depth * trace.share, ..trace.water }, ..trace }
-});
-let banks = traces.map(|Trace { level, water, opening, .. }| Bank { level: level[0] + level[1], water, opening });
-let (flow, (mass, pushes)) =
+        let traces = entries.map(|[of_side, of_element]| {
+            let trace = Trace::at(0.5 * (since + now), normal, of_side, of_element);
+            Trace {
+                share: 1.0,
+                water: Side { depth: trace.water.depth * trace.share, ..trace.water },
+                ..trace
+            }
+        });
+        let banks = traces.map(|Trace { level, water, opening, .. }| Bank {
+            level: level[0] + level[1],
+            water,
+            opening,
+        });
+        let (flow, (mass, pushes)) =
             (weir.overflow(banks, self.gravity), outflows(traces, normal, length, self.gravity));
         let mass = (flow.mass * length + flow.ordinary * mass)
             .min(traces[0].budget)

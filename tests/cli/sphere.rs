@@ -244,14 +244,27 @@ fn a_current_decays_as_each_drag_has_it() {
 #[test]
 fn a_bed_that_rises_evenly_lifts_a_lake_and_leaves_it_still() {
     let frames = [0.0, 1.0, 2.0].map(|lift| format!("{lift} {lift}\n{lift} {lift}\n")).concat();
-    let dtopo = format!("2 mx\n2 my\n3 mt\n160 xlower\n50 ylower\n100 t0\n50 dx\n35 dy\n150 dt\n{frames}");
-    let case = Sandbox::new(ISLANDS).file("lift.tt3", dtopo).set("earthquake.uplift={ file = 'lift.tt3' }").set("time.end=600");
+    let dtopo =
+        format!("2 mx\n2 my\n3 mt\n160 xlower\n50 ylower\n100 t0\n50 dx\n35 dy\n150 dt\n{frames}");
+    let case = Sandbox::new(ISLANDS)
+        .file("lift.tt3", dtopo)
+        .set("earthquake.uplift={ file = 'lift.tt3' }")
+        .set("time.end=600");
     for degree in [0, 2] {
-        let case = case.set(&format!("scheme.degree={degree}")).set("output.gauges=[{ name = 'sea', at = [180.5, 63] }]");
+        let case = case
+            .set(&format!("scheme.degree={degree}"))
+            .set("output.gauges=[{ name = 'sea', at = [180.5, 63] }]");
         let run = case.out(&format!("whole{degree}")).run();
         assert!(run.number("/errors/hu/linf") < 1e-3, "degree {degree}");
         let (times, levels) = (run.gauges().column("time"), run.gauges().column("sea.eta"));
-        assert!(times.iter().zip(levels).all(|(time, level)| (level - ((time - 100.0) / 150.0).clamp(0.0, 2.0)).abs() < 0.07));
+        assert!(
+            times
+                .iter()
+                .zip(levels)
+                .all(
+                    |(time, level)| (level - ((time - 100.0) / 150.0).clamp(0.0, 2.0)).abs() < 0.07
+                )
+        );
         let halves = case.out(&format!("halves{degree}"));
         halves.set("time.max_steps=20").run();
         assert_eq!(halves.ranks(2).arg("--restart").run().digest(), run.digest());

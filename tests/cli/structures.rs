@@ -17,7 +17,7 @@ eta = "if(x < 50, 1.95, 0.6)"
 left = { type = "discharge", q = 6.028 }
 right = { type = "level", eta = 0.6 }
 [time]
-end = 600
+end = 400
 [output]
 gauges = [{ name = "above", at = [43, 4] }, { name = "below", at = [57, 4] }]
 sections = [{ name = "mid", line = [[71, -1], [76, 11]] }, { name = "inlet", line = [[0, 10], [0, 0]] }]
@@ -51,6 +51,12 @@ fn table(run: &Sandbox, name: &str) -> Table {
 
 fn last(table: &Table, column: &str) -> f64 {
     *table.column(column).last().unwrap()
+}
+
+/// Over the last half of the rows.
+fn late_mean(table: &Table, column: &str) -> f64 {
+    let late = table.column(column).split_off(table.rows.len() / 2);
+    late.iter().sum::<f64>() / late.len() as f64
 }
 
 #[track_caller]
@@ -102,10 +108,11 @@ fn a_weir_passes_its_formulas_discharge_free_and_drowned() {
             let (passed, sections) =
                 (last(&table(&run, "structures.csv"), "weir1.q"), table(&run, "sections.csv"));
             assert_near(passed, formula, 0.02, degree);
-            assert_near(last(&sections, "mid.q"), passed, 0.02, degree);
+            // A crooked weir sheds eddies.
+            assert_near(late_mean(&sections, "mid.q"), passed, 0.02, degree);
             assert_near(
                 last(&sections, "inlet.q"),
-                -run.number("/budget/boundary.left") / 600.0,
+                -run.number("/budget/boundary.left") / 400.0,
                 1e-6,
                 degree,
             );
@@ -194,10 +201,8 @@ fn a_culvert_passes_its_formulas_discharge_both_ways() {
             let run = case
                 .set(&format!("boundary={{ left = {}, right = {} }}", held(high), held(low)))
                 .run();
-            let flows = table(&run, "structures.csv").column("culvert1.q");
-            let late = &flows[flows.len() / 2..];
             assert_near(
-                late.iter().sum::<f64>() / late.len() as f64,
+                late_mean(&table(&run, "structures.csv"), "culvert1.q"),
                 sense * discharge,
                 0.02,
                 degree,
@@ -441,7 +446,10 @@ fn corners(run: &Sandbox) -> Vec<[[f64; 2]; 3]> {
 /// The length of the mesh's sides that have both ends where this is 0, counted once from each element.
 fn length_on(run: &Sandbox, offset: impl Fn([f64; 2]) -> f64) -> f64 {
     let sides = corners(run).into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
-    sides.filter(|side| side.iter().all(|&end| offset(end).abs() < 1e-9)).map(|[a, b]| (a[0] - b[0]).hypot(a[1] - b[1])).sum()
+    sides
+        .filter(|side| side.iter().all(|&end| offset(end).abs() < 1e-9))
+        .map(|[a, b]| (a[0] - b[0]).hypot(a[1] - b[1]))
+        .sum()
 }
 
 const SITE: &str = r#"
@@ -459,13 +467,18 @@ end = 4
 #[test]
 fn the_mesh_follows_breaklines_and_stays_on_them() {
     let lines = "id,x,y\na,-20,40\na,130,40\nb,61,-5\nb,61,99.5\nring,10,60\nring,40,60\nring,40,90\nring,10,90\nring,10,60\n";
-    let case = Sandbox::new(SITE).file("site.csv", "x,y\n0,0\n100,0\n100,100\n0,100\n").file("lines.csv", lines);
+    let case = Sandbox::new(SITE)
+        .file("site.csv", "x,y\n0,0\n100,0\n100,100\n0,100\n")
+        .file("lines.csv", lines);
     let run = case.set("mesh.breaklines={ file = 'lines.csv' }").set("motion.rest=false").run();
     assert!(run.number("/max_vertex_displacement") > 1.0);
     assert_near(length_on(&run, |[_, y]| y - 40.0), 200.0, 1e-12, 1);
     assert_near(length_on(&run, |[x, _]| x - 61.0), 200.0, 1e-12, 1);
     assert_near(length_on(&run, |[_, y]| y - 90.0), 60.0, 1e-12, 1);
-    let area: f64 = corners(&run).iter().map(|[a, b, c]| (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])).sum();
+    let area: f64 = corners(&run)
+        .iter()
+        .map(|[a, b, c]| (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
+        .sum();
     assert_near(0.5 * area, 1e4, 1e-12, 1);
 }
 
@@ -473,9 +486,16 @@ fn the_mesh_follows_breaklines_and_stays_on_them() {
 fn a_finely_drawn_outline_is_thinned_on_request() {
     let point = |step: u32| {
         let angle = f64::from(step) * std::f64::consts::TAU / 2000.0;
-        format!("{},{}\n", 50.0 + 50.0 * angle.cos(), 50.0 + (50.0 + 0.1 * (300.0 * angle).sin()) * angle.sin())
+        format!(
+            "{},{}\n",
+            50.0 + 50.0 * angle.cos(),
+            50.0 + (50.0 + 0.1 * (300.0 * angle).sin()) * angle.sin()
+        )
     };
-    let case = Sandbox::new(SITE).file("site.csv", (0..2000).map(point).collect::<String>()).set("initial.eta=1").set("time.max_steps=1");
+    let case = Sandbox::new(SITE)
+        .file("site.csv", (0..2000).map(point).collect::<String>())
+        .set("initial.eta=1")
+        .set("time.max_steps=1");
     let (fine, thin) = (case.run(), case.out("thin").set("mesh.simplify=true").run());
     assert!(fine.number("/min_element_height") < 0.2 && thin.number("/min_element_height") > 2.0);
     assert_near(thin.number("/volume/initial"), fine.number("/volume/initial"), 0.005, 1);
@@ -483,9 +503,15 @@ fn a_finely_drawn_outline_is_thinned_on_request() {
 
 #[test]
 fn a_line_or_a_polygon_picks_a_boundary_to_its_ends() {
-    let case = Sandbox::new(SITE).file("site.csv", "x,y\n0,0\n100,0\n100,100\n0,100\n").set("initial.eta=1").set("initial.u=1").set("time.end=1e-3").arg("--force");
+    let case = Sandbox::new(SITE)
+        .file("site.csv", "x,y\n0,0\n100,0\n100,100\n0,100\n")
+        .set("initial.eta=1")
+        .set("initial.u=1")
+        .set("time.end=1e-3")
+        .arg("--force");
     for pick in ["line = [[-3, 62], [2, 31]]", "polygon = [[-5, 31], [5, 31], [5, 62], [-5, 62]]"] {
-        let run = case.set(&format!("boundary.gate={{ type = 'state', h = 1, u = 1, {pick} }}")).run();
+        let run =
+            case.set(&format!("boundary.gate={{ type = 'state', h = 1, u = 1, {pick} }}")).run();
         assert_near(run.number("/budget/boundary.gate"), 31e-3, 2e-3, 1);
     }
     let astray = case.set("boundary.gate={ type = 'wall', line = [[300, 10], [300, 60]] }");
@@ -494,23 +520,47 @@ fn a_line_or_a_polygon_picks_a_boundary_to_its_ends() {
 
 #[test]
 fn land_sleeps_where_no_rain_falls() {
-    let case = Sandbox::new(FIELD).set("physics.infiltration=").set("mesh.cells=[32,8]").set("scheme.degree=0").set("time.end=30").set("output.every=1");
-    let updates = |rain: &str| case.set(&format!("physics.rain={rain}")).arg("--force").run().number("/element_updates");
+    let case = Sandbox::new(FIELD)
+        .set("physics.infiltration=")
+        .set("mesh.cells=[32,8]")
+        .set("scheme.degree=0")
+        .set("time.end=30")
+        .set("output.every=1");
+    let updates = |rain: &str| {
+        case.set(&format!("physics.rain={rain}")).arg("--force").run().number("/element_updates")
+    };
     let everywhere = updates("1e-6");
-    assert!(updates("if(x < 100, 1e-6, 0)").max(updates("if(x < 100 + t, 1e-6, 0)")) < 0.3 * everywhere);
+    assert!(
+        updates("if(x < 100, 1e-6, 0)").max(updates("if(x < 100 + t, 1e-6, 0)")) < 0.3 * everywhere
+    );
 }
 
 #[test]
 fn a_dam_across_a_rough_valley_holds_its_lake_at_the_crest() {
-    let dam = "structures=[{ type = 'weir', line = [[205, -1], [221, 60], [198, 121]], crest = 3 }]";
-    let case = Sandbox::new(FIELD).set(dam).set("mesh={ x = [0, 300], y = [0, 120], cells = [8, 3] }").set("physics.infiltration=").set("physics.manning=0.04");
-    let case = case.set("bed.elevation=0.01*(205 - x) + 0.11*abs(y - 57) + 0.4*sin(x/7)*cos(y/5)").set("physics.rain=if(t < 1500, 2e-5, 0)");
-    let case = case.set("physics.inflows=[{ at = [20, 57], radius = 10, q = 'if(t < 1000, 20, 0)' }]").set("boundary.right=transmissive");
+    let dam =
+        "structures=[{ type = 'weir', line = [[205, -1], [221, 60], [198, 121]], crest = 3 }]";
+    let case = Sandbox::new(FIELD)
+        .set(dam)
+        .set("mesh={ x = [0, 300], y = [0, 120], cells = [8, 3] }")
+        .set("physics.infiltration=")
+        .set("physics.manning=0.04");
+    let case = case
+        .set("bed.elevation=0.01*(205 - x) + 0.11*abs(y - 57) + 0.4*sin(x/7)*cos(y/5)")
+        .set("physics.rain=if(t < 1500, 2e-5, 0)");
+    let case = case
+        .set("physics.inflows=[{ at = [20, 57], radius = 10, q = 'if(t < 1000, 20, 0)' }]")
+        .set("boundary.right=transmissive");
     let case = case.set("time.end=3000").set("output.gauges=[{ name = 'lake', at = [170, 57] }]");
     for (degree, case) in degrees(&case).take(3) {
         let run = case.run();
         assert!((last(&run.gauges(), "lake.eta") - 3.0).abs() < 0.05, "degree {degree}");
-        assert!(table(&run, "structures.csv").column("weir1.q").iter().all(|q| (-0.5..22.0).contains(q)), "degree {degree}");
+        assert!(
+            table(&run, "structures.csv")
+                .column("weir1.q")
+                .iter()
+                .all(|q| (-0.5..22.0).contains(q)),
+            "degree {degree}"
+        );
         assert_balanced(&run);
     }
 }

@@ -176,7 +176,8 @@ fn the_manual_has_every_key_of_the_schema() {
     let mut found = Vec::new();
     keys(&schema, &mut found);
     assert!(found.iter().any(|key| key == "nodata_fill"));
-    let manual = [include_str!("../../../docs/case.md"), include_str!("../../../docs/floods.md")].concat();
+    let manual =
+        [include_str!("../../../docs/case.md"), include_str!("../../../docs/floods.md")].concat();
     found.retain(|key| {
         !manual.contains(&format!("`{key}`")) && !manual.contains(&format!("`[{key}]`"))
     });
