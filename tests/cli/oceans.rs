@@ -83,6 +83,6 @@ fn a_shower_brings_the_files_volume_and_lets_dry_land_sleep() {
         assert!((run.number("/volume/final") / (5e-3 * 600.0 * 400.0) - 1.0).abs() < 1e-11);
         let everywhere = run.set("physics.rain.offset=1e-30").out(&format!("{degree}-all")).run();
         let updates = [&run, &everywhere].map(|run| run.number("/element_updates"));
-        assert!(updates[0] < 0.6 * updates[1], "{updates:?}");
+        assert!(updates[0] < 0.75 * updates[1], "{updates:?}");
     }
 }

@@ -12,15 +12,19 @@ from . import (
     beach,
     bumpy,
     channels,
+    chile,
     conical_island,
     environment_agency,
     floods,
     forcing,
+    hurricanes,
     lake,
     monai,
+    oceans,
+    shinnecock,
     thacker,
 )
-from .fetch import FetchError, fetch, manifest
+from .fetch import FetchError, fetch, manifest, out_of_reach
 from .study import COLOURS, Study
 from .table import Row, markdown
 
@@ -36,6 +40,13 @@ COMPARISONS: dict[str, Callable[[Study], Iterator[Row]]] = {
     **environment_agency.COMPARISONS,
     "merewether": floods.merewether,
     "malpasset": floods.malpasset,
+    "williamson": oceans.williamson,
+    "annulus": oceans.annulus,
+    "barometer": oceans.barometer,
+    "chile": chile.compare,
+    "shinnecock": shinnecock.compare,
+    "ike": hurricanes.ike,
+    "hugo": hurricanes.hugo,
 }
 
 
@@ -68,7 +79,11 @@ def passes(name: str, options: argparse.Namespace) -> bool:
 
 def main() -> None:
     options = parse()
-    missed = [name for name in options.cases or COMPARISONS if not passes(name, options)]
+    skipped = set() if options.cases else out_of_reach(options.folder)
+    for name in skipped:
+        print(f"{name} is left out: its data can only be had with --from", file=sys.stderr)
+    names = [name for name in options.cases or COMPARISONS if name not in skipped]
+    missed = [name for name in names if not passes(name, options)]
     if missed:
         sys.exit(f"Missed a target, or failed: {', '.join(missed)}")
     print("Every target is met.")

@@ -5,8 +5,10 @@ import csv
 import hashlib
 import http.client
 import sys
+import tarfile
 import urllib.parse
 import urllib.request
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +20,26 @@ LARGEST_FILE = 1 << 26
 
 class FetchError(Exception):
     """A file could not be had with the right contents."""
+
+
+def levels_by_node(fort63: bytes) -> bytes:
+    """ADCIRC's levels as a table, with a row for each node and a column for each time."""
+    _, counts, *lines = (line.split() for line in fort63.decode().strip().splitlines())
+    nodes = int(counts[1])
+    records = [lines[first : first + nodes + 1] for first in range(0, len(lines), nodes + 1)]
+    rows = [["node", *(f"{float(record[0][0]):.0f}" for record in records)]]
+    for node in range(1, nodes + 1):
+        levels = (float(record[node][1]) for record in records)
+        rows.append([str(node), *("" if level < -9999 else f"{level:.4f}" for level in levels)])
+    return "".join(",".join(row) + "\n" for row in rows).encode()
+
+
+# These are made from their sources, and the sum is the product's. One with no recipe here can only
+# be taken from a folder.
+MADE: dict[str, Callable[[bytes], bytes] | None] = {
+    "shinnecock/adcirc_levels.csv": levels_by_node,
+    "hugo/etopo1_2min_85W62W17N40N.nc": None,
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +56,10 @@ class Entry:
     def case(self) -> str:
         return self.file.split("/")[0]
 
+    @property
+    def is_online(self) -> bool:
+        return MADE.get(self.file, bytes) is not None
+
     def matches(self, contents: bytes) -> bool:
         return hashlib.sha256(contents).hexdigest() == self.sha256
 
@@ -47,11 +73,14 @@ def manifest() -> list[Entry]:
 
 
 def download(entry: Entry, server: str) -> bytes:
+    make = MADE.get(entry.file, bytes)
+    if make is None:
+        raise FetchError(f"{entry.file} is cut from {entry.path}: give its folder with --from")
     place = urllib.parse.quote(f"{entry.repository}/{entry.commit}/{entry.path}")
     url = f"{server.rstrip('/')}/{place}"
     try:
         with urllib.request.urlopen(url, timeout=60) as response:
-            contents: bytes = response.read(LARGEST_FILE)
+            contents: bytes = make(response.read(LARGEST_FILE))
     except (OSError, ValueError, http.client.HTTPException) as error:
         raise FetchError(
             f"cannot download {url}: {error}\n"
@@ -64,13 +93,19 @@ def download(entry: Entry, server: str) -> bytes:
 
 def find(entry: Entry, folder: Path) -> bytes:
     """The file at any depth, so that a folder of the sources' clones will do."""
-    name = Path(entry.path).name
+    name = Path(entry.file if entry.file in MADE else entry.path).name
     candidates = list(folder.rglob(name))
     for candidate in candidates:
         if entry.is_at(candidate):
             return candidate.read_bytes()
     problem = f"{candidates[0]} has the wrong SHA-256" if candidates else f"{folder} has no {name}"
     raise FetchError(f"{problem}: get {entry.path} from {entry.repository} at {entry.commit}")
+
+
+def unpack(archive: Path, target: Path) -> None:
+    with tarfile.open(archive) as files:
+        member = files.extractfile(target.name)
+        target.write_bytes(member.read() if member else b"")
 
 
 def fetch(entries: list[Entry], folder: Path | None, server: str = GITHUB, to: Path = DATA) -> int:
@@ -81,7 +116,15 @@ def fetch(entries: list[Entry], folder: Path | None, server: str = GITHUB, to: P
         target = to / entry.file
         target.parent.mkdir(parents=True, exist_ok=True)
         target.write_bytes(contents)
+        if target.name.endswith(".tar.bz2"):
+            unpack(target, target.with_name(target.name.removesuffix(".tar.bz2")))
     return len(wanted)
+
+
+def out_of_reach(folder: Path | None) -> set[str]:
+    """The cases that lack a file which cannot be downloaded."""
+    local = [entry for entry in manifest() if not (entry.is_online or folder)]
+    return {entry.case for entry in local if not entry.is_at(DATA / entry.file)}
 
 
 def main() -> None:
@@ -95,7 +138,8 @@ def main() -> None:
     options = parser.parse_args()
     for name in set(options.cases) - set(cases):
         parser.error(f"no data is listed for {name!r}: choose from {', '.join(cases)}")
-    chosen = [entry for entry in entries if entry.case in (options.cases or cases)]
+    named = options.cases or set(cases) - out_of_reach(options.folder)
+    chosen = [entry for entry in entries if entry.case in named]
     try:
         fetched = fetch(chosen, options.folder, options.server)
     except (FetchError, OSError) as error:
