@@ -64,6 +64,10 @@ impl Reader {
         let [x, y] = self.wind(physics.wind.items())?;
         let given = physics.pressure.as_ref();
         let pressure = self.field("physics.pressure", given, Varies::InBoth, Extent::Everywhere)?;
+        let corner = pressure.at(self.coordinates.bounds.low, 0.0);
+        if pressure.depends_on_place() && (800.0..1100.0).contains(&corner) {
+            self.warn("physics.pressure", "`physics.pressure` is in Pa, but looks like hPa; multiply it by 100, or set `unit` beside a `file`");
+        }
         let [wind_x, wind_y, pressure] = self.add_storm(physics, [x, y, pressure])?;
         Ok(Physics {
             gravity: physics.gravity,

@@ -231,19 +231,24 @@ impl Frames {
 /// The window's two columns or rows around a position, and the share of the second.
 #[inline]
 fn neighbours(window: &Window, position: Point, axis: usize) -> ([usize; 2], f64) {
-    let last = [window.columns, window.rows][axis] - 1;
-    let whole = position[axis].floor();
-    let [first, second] =
-        [0, 1].map(|step| (whole as i32 as i64 + step - window.first[axis]).clamp(0, last as i64));
-    ([first as usize, second as usize], position[axis] - whole)
+    let last = [window.columns, window.rows][axis] as i64 - 1;
+    // Rounded down, without a call.
+    let whole = position[axis] as i32;
+    let whole = i64::from(whole) - i64::from(f64::from(whole) > position[axis]);
+    let index = whole - window.first[axis];
+    let pair = [index.clamp(0, last) as usize, (index + 1).clamp(0, last) as usize];
+    (pair, position[axis] - whole as f64)
 }
 
 #[inline]
 fn bilinear(window: &Window, position: Point) -> f64 {
-    let ((columns, across), (rows, down)) =
+    let (([left, right], across), ([upper, lower], down)) =
         (neighbours(window, position, 0), neighbours(window, position, 1));
     // A void that has no share does no harm.
-    let mix = |[a, b]: [f64; 2], share: f64| if share == 0.0 { a } else { a + share * (b - a) };
-    let on_row = |row: usize| columns.map(|column| window.values[row * window.columns + column]);
-    mix(rows.map(|row| mix(on_row(row), across)), down)
+    let mix = |a: f64, b: f64, share: f64| if share == 0.0 { a } else { a + share * (b - a) };
+    let on_row = |row: usize| {
+        let first = row * window.columns;
+        mix(window.values[first + left], window.values[first + right], across)
+    };
+    mix(on_row(upper), on_row(lower), down)
 }

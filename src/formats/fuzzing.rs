@@ -39,6 +39,17 @@ pub fn check(target: &str, input: &[u8]) -> bool {
                         | features::points(&table, 2, "file", declared).is_ok()
                 })
         }
+        "ocean" => {
+            let table = table::parse(&text, "file");
+            let of_table = |read: &dyn Fn(&Table) -> bool| table.as_ref().is_ok_and(read);
+            ocean::atcf::parse(&text, "file").map(check_track).is_ok()
+                | ocean::fort15::parse(&text, "file", 2).map(check_constants).is_ok()
+                | ocean::dtopo::parse(&text, "file").and_then(check_stack).is_ok()
+                | of_table(&|table| ocean::subfaults::parse(table, "file").is_ok())
+                | of_table(&|table| {
+                    ocean::constituents::parse(table, "file").map(check_constants).is_ok()
+                })
+        }
         _ => panic!("no parser is called {target}"),
     }
 }
@@ -74,6 +85,25 @@ fn check_surface(surface: Surface) {
             assert!(!raster.values.iter().any(|value| value.is_infinite()));
         }
     }
+}
+
+fn check_track(track: Track) {
+    assert!(track.fixes.len() > 1 && track.fixes.is_sorted_by(|a, b| a.time < b.time));
+    for Fix { time, place: [x, y], wind, pressure, wind_radius, outer_radius } in track.fixes {
+        assert!(all_finite(&[time, x, y, wind, pressure, outer_radius]) && wind_radius > 0.0);
+    }
+}
+
+fn check_constants(Constants { rhythms, values, .. }: Constants) {
+    assert!(!values.is_empty());
+    assert!(
+        values.iter().all(|site| site.len() == rhythms.len() && all_finite(site.as_flattened()))
+    );
+}
+
+fn check_stack(stack: Stack) -> Result<()> {
+    assert!(all_finite(&stack.times) && stack.times.is_sorted_by(|a, b| a < b));
+    stack.layer(stack.times.len() - 1).map(|layer| check_surface(Surface::Grid(layer)))
 }
 
 fn check_series(series: Vec<[f64; 2]>) {

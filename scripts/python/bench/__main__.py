@@ -10,7 +10,7 @@ from common.hump import read_reference, stored_reference
 from common.runs import ROOT, RunError
 from common.scaling import table
 
-from . import coasts, costs, limits, malpasset, races
+from . import chile, coasts, costs, limits, malpasset, races
 from .timing import Bench, Target
 
 PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
@@ -23,6 +23,7 @@ PARTS: dict[str, Callable[[Bench], Iterator[Target]]] = {
     "valley": races.valley,
     "malpasset": malpasset.marks,
     "depths": malpasset.depths,
+    "chile": chile.race,
     "levels": costs.levels,
     "sizes": costs.sizes,
     "disk": costs.disk,

@@ -50,7 +50,7 @@ def compare(study: Study) -> Iterator[Row]:
     gauge.set(title="DART 32412", xlabel="hours", ylabel="level (m)", xlim=(2.5, 4.5))
     gauge.legend()
     grid = runs[study.modes[-1]].grid(300, 340, time=10800)
-    image = maps.flood(chart, grid, "eta", 1, cmap="RdBu_r", clim=(-0.2, 0.2))
+    image = maps.flood(chart, grid, "eta", 1, maps.DEGREE, cmap="RdBu_r", clim=(-0.2, 0.2))
     chart.plot(-86.392, -17.975, "o", color=plots.TRUTH)
     chart.set(title="after 3 hours", xlabel="longitude", ylabel="latitude")
     figure.colorbar(image, ax=chart, label="level (m)", shrink=0.7)

@@ -46,7 +46,7 @@ def ike(study: Study) -> Iterator[Row]:
 def draw_coast(result: Run, axes: Axes) -> None:
     x, y = np.meshgrid(np.linspace(-81, -78.4, 260), np.linspace(31.8, 33.9, 210))
     grid = result.at(x, y, time=3600 * HUGO_LANDFALL)
-    image = maps.flood(axes, grid, "eta", 0.05, cmap="RdBu_r", clim=(-4, 4))
+    image = maps.flood(axes, grid, "eta", 0.05, maps.DEGREE, cmap="RdBu_r", clim=(-4, 4))
     axes.plot(-79.92351, 32.78068, "o", color=plots.TRUTH)
     axes.set(title="at landfall", xlabel="longitude", ylabel="latitude")
     axes.figure.colorbar(image, ax=axes, label="level (m)", shrink=0.7)
@@ -57,7 +57,7 @@ def hugo(study: Study) -> Iterator[Row]:
     # Hourly from the start of the run: the predicted tide, and the level.
     record = np.genfromtxt(DATA / "hugo/8665530_data.csv", delimiter=",", skip_header=1)
     surge, hours = record[:, 3] - record[:, 2], np.arange(len(record)) - HUGO_LANDFALL
-    figure, (chart, gauge) = plots.panels(1, 2, 3, width_ratios=[1, 1.4])
+    figure, (chart, gauge) = plots.panels(1, 2, 2.7, width_ratios=[1, 1.2])
     gauge.plot(hours, surge, ".-", color=plots.TRUTH, label="measured, less the tide")
     heights, times = peaks(runs, "Charleston", HUGO_LANDFALL, gauge)
     gauge.set(title="Charleston")

@@ -16,7 +16,7 @@ use crate::field::Warp;
 use crate::field::frames::bracket;
 use crate::field::turned::north_at;
 use crate::formats::Fix;
-use crate::mesh::geometry::{Bounds, Point, between};
+use crate::mesh::geometry::{Bounds, Point, between, minus};
 use libm::{exp, tanh};
 
 /// In kg/m3.
@@ -132,40 +132,45 @@ impl Storm {
         let (swirl, scale) = (mix(early.swirl, late.swirl), mix(early.scale, late.scale));
         let per_metre = self.area.extent().map(|extent| CELLS as f64 / extent);
         for (out, (&x, &y)) in out.iter_mut().zip(x.iter().zip(y)) {
-            let axes = self.axes_at([x, y], per_metre);
-            let inward = [dot(eye, axes[0]), dot(eye, axes[1])];
+            let (nodes, shares) = self.cell_at([x, y], per_metre);
+            let (along_x, along_y) = (axis_in(nodes, 0, shares), axis_in(nodes, 1, shares));
+            let inward = [dot(eye, along_x), dot(eye, along_y)];
             let sine = (inward[0] * inward[0] + inward[1] * inward[1]).sqrt().max(1e-12);
             let over = (sine * (sine + scale)).recip();
             let place = RADII as f64 * sine * sine * over;
             let cell = (place as u32 as usize).min(RADII - 1);
-            let [early, late] = [early, late]
-                .map(|own| between(own.profile[cell], own.profile[cell + 1], place - cell as f64));
-            let [speed, pressure] = between(early, late, share);
+            let of = |own: &State| {
+                between(own.profile[cell], own.profile[cell + 1], place - cell as f64)
+            };
+            let [speed, pressure] = between(of(early), of(late), share);
+            let wind = |around: f64, along: Vector| {
+                strength * speed * (swirl * around * (sine + scale) * over + dot(drift, along))
+            };
             *out = match part {
-                _ if dot(eye, axes[2]) <= 0.0 => 0.0,
+                _ if dot(eye, nodes[0][2]) <= 0.0 => 0.0,
                 StormPart::Pressure => strength * pressure,
-                StormPart::Wind(axis) => {
-                    let around = [inward[1], -inward[0]][axis] * (sine + scale) * over;
-                    strength * speed * (swirl * around + dot(drift, axes[axis]))
-                }
+                StormPart::Wind(0) => wind(inward[1], along_x),
+                StormPart::Wind(_) => wind(-inward[0], along_y),
             };
         }
     }
 
-    #[inline]
-    fn axes_at(&self, point: Point, per_metre: Point) -> [Vector; 3] {
-        let [(column, across), (row, up)] = [0, 1].map(|axis| {
-            let cells = (point[axis] - self.area.low[axis]) * per_metre[axis];
-            let cell = (cells as u32).min(CELLS as u32 - 1);
-            (cell as usize, cells - f64::from(cell))
-        });
-        let nodes = &self.axes[row * (CELLS + 1) + column..][..CELLS + 3];
-        [0, 1, 2].map(|axis| {
-            let on_row =
-                |at: usize| sum(nodes[at][axis], 1.0 - across, nodes[at + 1][axis], across);
-            sum(on_row(0), 1.0 - up, on_row(CELLS + 1), up)
-        })
+    /// The nodes from the first of the point's cell to its last, and the point's place in the cell.
+    #[inline(always)]
+    fn cell_at(&self, point: Point, per_metre: Point) -> (&[[Vector; 3]], Point) {
+        let [x, y] = minus(point, self.area.low);
+        let (x, y, last) = (x * per_metre[0], y * per_metre[1], CELLS as u32 - 1);
+        let (column, row) = ((x as u32).min(last), (y as u32).min(last));
+        let nodes = &self.axes[row as usize * (CELLS + 1) + column as usize..][..CELLS + 3];
+        (nodes, [x - f64::from(column), y - f64::from(row)])
     }
+}
+
+#[inline(always)]
+fn axis_in(nodes: &[[Vector; 3]], axis: usize, [across, up]: Point) -> Vector {
+    let lower = sum(nodes[0][axis], 1.0 - across, nodes[1][axis], across);
+    let upper = sum(nodes[CELLS + 1][axis], 1.0 - across, nodes[CELLS + 2][axis], across);
+    sum(lower, 1.0 - up, upper, up)
 }
 
 impl State {

@@ -85,5 +85,12 @@ fn degrees_in(table: &Table, column: usize) -> f64 {
 
 /// A column's numbers, which must all be there, times a factor.
 fn numbers(table: &Table, column: usize, factor: f64, file: &str) -> Result<Vec<f64>> {
-    Ok(table.pairs([column; 2], file)?.iter().map(|pair| pair[0] * factor).collect())
+    let values: Vec<f64> =
+        table.pairs([column; 2], file)?.iter().map(|pair| pair[0] * factor).collect();
+    match values.iter().position(|value| value.abs() > 1e12) {
+        Some(row) => Err(Error::input(format!("column {} is far out of range", column + 1))
+            .at(format!("{file}:{}", table.lines[row]))
+            .mend("give a value, and no mark of a void")),
+        None => Ok(values),
+    }
 }

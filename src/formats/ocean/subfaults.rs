@@ -8,6 +8,9 @@ use crate::formats::{Declared, Table};
 
 const MOST_SUBFAULTS: usize = 100_000;
 const COLUMNS: &str = "head the columns lon, lat, depth, strike, dip, rake, slip, length, width";
+const TIMES: &[&str] =
+    &["time", "rupture_time", "rupture", "t_rup", "trup", "t0", "onset", "start"];
+const RISE_TIMES: &[&str] = &["rise_time", "rise", "risetime", "t_ris", "t_rise", "trise"];
 /// In metres. No earthquake is deeper than this many kilometres.
 const DEEPEST_IN_KM: f64 = 700.0;
 /// Rock breaks long before its slip is this part of a fault's size.
@@ -75,8 +78,7 @@ pub fn parse(table: &Table, file: &str) -> Result<Subfaults> {
     let (strike, dip, rake) = (angle("strike")?, angle("dip")?, angle("rake")?);
     let (slip, opening) = (length_of("slip")?.0, optional(&["opening"], LENGTH)?);
     let sizes = [length_of("depth")?, length_of("length")?, length_of("width")?];
-    let time = optional(&["time", "t", "rupture_time", "rupture", "t_rup", "trup"], TIME)?;
-    let rise_time = optional(&["rise_time", "rise", "risetime", "t_ris", "t_rise", "trise"], TIME)?;
+    let (time, rise_time) = (optional(TIMES, TIME)?, optional(RISE_TIMES, TIME)?);
     let rows: Vec<Subfault> = (0..table.rows.len())
         .map(|row| Subfault {
             place: places[row],
@@ -120,6 +122,16 @@ pub fn parse(table: &Table, file: &str) -> Result<Subfaults> {
         {
             doubts.push(format!(
                 "gives `depth` no unit, so its largest, {most}, is taken as metres; {mend}"
+            ));
+        }
+    }
+    let known = [TIMES, RISE_TIMES].map(|names| table.column(names));
+    for column in (0..table.width()).filter(|&column| !known.contains(&Some(column))) {
+        let heading = table.heading(column).to_lowercase();
+        if heading.contains("time") || heading.split(['_', ' ', '(']).next() == Some("t") {
+            doubts.push(format!(
+                "has a column {}, which is not read; head the times `time` and `rise_time`",
+                quote(&heading)
             ));
         }
     }

@@ -93,7 +93,7 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
 
 #[test]
 fn damaged_files_are_refused_or_read_within_bounds() {
-    for target in ["gmsh", "adcirc", "sms", "selafin", "esri_ascii", "table"] {
+    for target in ["gmsh", "adcirc", "sms", "selafin", "esri_ascii", "table", "ocean"] {
         for entry in fs::read_dir(seed_path(target)).unwrap() {
             let path = entry.unwrap().path();
             let original = fs::read(&path).unwrap();
