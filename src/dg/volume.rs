@@ -9,8 +9,8 @@
 use super::records::{FaceTerm, block_rows, side_row};
 use super::state::{BED, H, HU, Scratch, load_column, modes, sized, thin_row};
 use super::{Interior, Stage};
-use crate::domain::{Frame, Pose};
-use crate::element::{Column, Element, ElementKernel, MAX_POINTS};
+use crate::domain::{Frame, Pose, Posed};
+use crate::element::{Column, Element, MAX_POINTS};
 use crate::simd::{Lanes, Real, Row, Vec2};
 
 pub struct VolumeTerms<'a> {
@@ -37,11 +37,9 @@ struct Blend<V> {
     area_rate: V,
 }
 
-impl ElementKernel for VolumeTerms<'_> {
-    const WIDE: bool = true;
-
+impl Posed for VolumeTerms<'_> {
     #[inline(always)]
-    fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
+    fn run<V: Real, E: Element, const CURVED: bool>(&mut self, lanes: Lanes<V>) {
         let state = sized::<E>(self.state);
         let axes = self.pose.frame(lanes).axes(E::DIMENSION);
         let blend = self.blend::<V, E>(lanes);
@@ -60,9 +58,7 @@ impl ElementKernel for VolumeTerms<'_> {
         let (depth, velocity) = self.interior.at_points::<V, E>(lanes);
         // On the sphere, `D u` crosses the map, and `h D` weighs the level's gradient.
         let (mut on_map, mut weights) = (velocity, [depth; 2]);
-        if E::DIMENSION == 2
-            && let Some(stretch) = self.pose.stretch
-        {
+        if CURVED && let Some(stretch) = self.pose.stretch {
             let frame = self.pose.frame(lanes);
             for point in 0..E::VOLUME.count {
                 let by = stretch.at(frame.at(E::VOLUME.points[point]).y).array();
@@ -276,6 +272,7 @@ mod tests {
     use super::*;
     use crate::dg::Sample;
     use crate::dg::state::HV;
+    use crate::element::ElementKernel;
     use crate::element::Simplex;
 
     /// Given the exact fluxes on its sides, an element must get the equations' own rates. The
@@ -321,7 +318,7 @@ mod tests {
             sources: None,
             result: &mut result,
         }
-        .run::<f64, E>(lanes);
+        .run::<f64, E, false>(lanes);
 
         let level_slope = depth_slope + bed_slope;
         for (field, slope) in [(H, 0.0), (HU, level_slope.x), (HV, level_slope.y)] {

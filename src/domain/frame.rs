@@ -173,6 +173,12 @@ impl Pose<'_> {
         }
     }
 
+    /// With a constant `false`, the compiler drops all that is for the sphere.
+    #[inline(always)]
+    pub fn if_curved(self, is_curved: bool) -> Self {
+        Self { stretch: if is_curved { self.stretch } else { None }, ..self }
+    }
+
     /// The frame and its motion in true metres, as they are at each element's centre.
     #[inline(always)]
     pub fn true_frames<V: Real>(self, lanes: Lanes<V>) -> [Frame<V>; 2] {

@@ -18,5 +18,5 @@ pub use frame::{Frame, Frames, Pose};
 pub use moving_mesh::{BlockAt, MovingMesh};
 pub use sampling::{PointRows, Points};
 pub use share::{Interior, Share, Whole, curve_through};
-pub use stretch::Stretch;
+pub use stretch::{Posed, Stretch};
 pub use subdomain::{Link, Slot, Subdomain};

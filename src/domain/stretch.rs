@@ -4,8 +4,9 @@
 //! north. Velocities stay true, so the equations on the sphere are those of the plane with `D grad`
 //! for each gradient and `D N` for each side's normal, and a few [sources](crate::forcing).
 
+use crate::element::{Element, ElementKernel, Engine};
 use crate::mesh::sphere::Sphere;
-use crate::simd::{Real, Vec2};
+use crate::simd::{Lanes, Real, Vec2};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Stretch {
@@ -33,5 +34,32 @@ impl Stretch {
     pub fn along_side<V: Real>(&self, normal: Vec2<V>, middle: V, along: f64) -> Vec2<V> {
         let on_map = normal.unstretched(self.at(middle));
         on_map.stretched(self.at(on_map.x * (along - 0.5) + middle))
+    }
+}
+
+/// An [`ElementKernel`] that is compiled once for the plane and once for the sphere. A branch in it
+/// would cost the plane a tenth of its speed.
+pub trait Posed: Sized {
+    fn run<V: Real, E: Element, const CURVED: bool>(&mut self, lanes: Lanes<V>);
+
+    #[inline(always)]
+    fn run_on(self, engine: Engine, stretch: Option<&Stretch>) {
+        match stretch {
+            None => engine.run(&mut On::<_, false>(self)),
+            Some(_) => engine.run(&mut On::<_, true>(self)),
+        }
+    }
+}
+
+struct On<K, const CURVED: bool>(K);
+
+impl<K: Posed, const CURVED: bool> ElementKernel for On<K, CURVED> {
+    const WIDE: bool = true;
+
+    #[inline(always)]
+    fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
+        if const { !CURVED || E::DIMENSION == 2 } {
+            self.0.run::<V, E, CURVED>(lanes);
+        }
     }
 }

@@ -170,16 +170,13 @@ impl Discs {
 
     /// What each element of a block gets, and what is asked of it, in m3/s.
     #[inline]
-    pub fn rates(&self, block: usize, time: f64) -> Option<[Row; 2]> {
-        if !self.reach(block) {
-            return None;
-        }
+    pub fn rates(&self, block: usize, time: f64) -> [Row; 2] {
         let mut rates = [Row::ZERO; 2];
         for (disc, flows) in self.flows(block, time) {
             let rates = &mut rates[usize::from(disc.flow.mean < 0.0)].0;
             rates.iter_mut().zip(flows.0).for_each(|(rate, flow)| *rate += flow.abs());
         }
-        Some(rates)
+        rates
     }
 
     /// Books the flows of a block's first `filled` elements for a time of `weight`, and takes no more

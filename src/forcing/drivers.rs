@@ -21,6 +21,11 @@ pub struct Fields<'a> {
     /// Manning's `n` and the quadratic drag, at the centre.
     roughness: [Option<Sampled<'a>>; 2],
     air_over_water: f64,
+    /// Whether there is any field but those, and any of the ocean's.
+    has_sources: bool,
+    has_ocean_terms: bool,
+    /// What discs bring the block that was asked about last, and ask of it.
+    flows: [Row; 2],
 }
 
 /// Each is `None` if it is zero.
@@ -34,8 +39,8 @@ pub struct Drivers<'a> {
     push: [Option<&'a [Row]>; 2],
     pub roughness: Option<Roughness<'a>>,
     /// In m3/s: what discs bring, and what they ask for.
-    pub inflow: Row,
-    pub outflow: Row,
+    pub inflow: &'a Row,
+    pub outflow: &'a Row,
     air_over_water: f64,
     has_sources: bool,
     has_ocean_terms: bool,
@@ -81,7 +86,10 @@ impl<'a> Fields<'a> {
         let inside =
             |field| Sampled::new(field, Rule::volume(shape.dimension, shape.degree), blocks);
         let at_centre = |field| Sampled::new(field, Rule::centre(shape.dimension), blocks);
-        Self {
+        let mut new = Self {
+            has_sources: false,
+            has_ocean_terms: false,
+            flows: [Row::ZERO; 2],
             rain: inside(&physics.rain),
             coriolis: inside(&physics.coriolis),
             wind: physics.wind.each_ref().map(inside),
@@ -90,7 +98,12 @@ impl<'a> Fields<'a> {
             pressure: Pressure::new(physics, shape, blocks),
             roughness: [&physics.manning, &physics.drag].map(at_centre),
             air_over_water: physics.air_density / physics.density,
-        }
+        };
+        new.has_ocean_terms =
+            new.curvature.is_some() || new.linear_drag.is_some() || new.pressure.is_some();
+        new.has_sources = new.has_ocean_terms
+            || new.wind.iter().chain([&new.rain, &new.coriolis]).any(Option::is_some);
+        new
     }
 
     pub fn all(&mut self) -> impl Iterator<Item = &mut Sampled<'a>> {
@@ -121,35 +134,33 @@ impl<'a> Fields<'a> {
     }
 
     /// `None` if nothing acts.
-    #[inline]
+    #[inline(always)]
     pub fn drivers(&mut self, discs: &Discs, at: BlockAt) -> Result<Option<Drivers<'_>>> {
-        let flows = discs.rates(at.block, at.time);
-        let has_ocean_terms =
-            self.curvature.is_some() || self.linear_drag.is_some() || self.pressure.is_some();
-        let [wind_x, wind_y] = &mut self.wind;
-        let has_sources = has_ocean_terms
-            || flows.is_some()
-            || [&self.rain, &self.coriolis, wind_x, wind_y].iter().any(|field| field.is_some());
-        let roughness = roughness(&mut self.roughness, at)?;
-        if !has_sources && roughness.is_none() {
-            return Ok(None);
+        if self.has_sources || discs.reach(at.block) {
+            return self.with_sources(discs, at).map(Some);
         }
-        let [inflow, outflow] = flows.unwrap_or_default();
+        Ok(roughness(&mut self.roughness, at)?
+            .map(|roughness| Drivers { roughness: Some(roughness), ..Drivers::NONE }))
+    }
+
+    fn with_sources(&mut self, discs: &Discs, at: BlockAt) -> Result<Drivers<'_>> {
+        self.flows = discs.rates(at.block, at.time);
         let push = self.pressure.as_mut().map(|pressure| pressure.push(at)).transpose()?;
-        Ok(Some(Drivers {
+        let [wind_x, wind_y] = &mut self.wind;
+        Ok(Drivers {
             rain: values(&mut self.rain, at)?,
             coriolis: values(&mut self.coriolis, at)?,
             wind: [values(wind_x, at)?, values(wind_y, at)?],
             curvature: values(&mut self.curvature, at)?,
             linear_drag: values(&mut self.linear_drag, at)?,
             push: push.map_or([None; 2], |push| push.map(Some)),
-            inflow,
-            outflow,
+            roughness: roughness(&mut self.roughness, at)?,
+            inflow: &self.flows[0],
+            outflow: &self.flows[1],
             air_over_water: self.air_over_water,
-            roughness,
-            has_sources,
-            has_ocean_terms,
-        }))
+            has_sources: true,
+            has_ocean_terms: self.has_ocean_terms,
+        })
     }
 }
 
@@ -162,6 +173,21 @@ fn load<V: Real>(lanes: Lanes<V>, rows: Option<&[Row]>, point: usize) -> V {
 }
 
 impl Drivers<'_> {
+    const NONE: Self = Self {
+        rain: None,
+        coriolis: None,
+        wind: [None; 2],
+        curvature: None,
+        linear_drag: None,
+        push: [None; 2],
+        roughness: None,
+        inflow: &Row::ZERO,
+        outflow: &Row::ZERO,
+        air_over_water: 0.0,
+        has_sources: false,
+        has_ocean_terms: false,
+    };
+
     /// Other than friction.
     #[inline(always)]
     pub fn has_sources(&self) -> bool {

@@ -44,6 +44,9 @@ pub struct Lines<'a> {
 
 #[inline]
 fn of_block<T>(sides: &[T], block: usize, side: impl Fn(&T) -> Slot) -> std::ops::Range<usize> {
+    if sides.is_empty() {
+        return 0..0;
+    }
     let from = |block: usize| sides.partition_point(|own| side(own).block() < block);
     from(block)..from(block + 1)
 }

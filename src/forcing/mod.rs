@@ -108,7 +108,7 @@ impl<'a> Forcing<'a> {
     }
 
     /// All that acts on a block, if anything does.
-    #[inline]
+    #[inline(always)]
     pub fn drivers(&mut self, at: BlockAt) -> Result<Option<Drivers<'_>>> {
         self.fields.drivers(&self.discs, at)
     }

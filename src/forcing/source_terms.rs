@@ -22,7 +22,7 @@ impl ElementKernel for SourceTerms<'_> {
         let (area, drivers) = (self.pose.frame(lanes).area(E::DIMENSION), self.drivers);
         let mut values = [[lanes.zero; MAX_POINTS]; 3];
         let (depth, [u, v]) = self.interior.at_points::<V, E>(lanes);
-        let inflow = lanes.load(&drivers.inflow);
+        let inflow = lanes.load(drivers.inflow);
         for point in 0..E::VOLUME.count {
             let (acting, velocity) =
                 (drivers.at_point(lanes, point), Vec2::new(u[point], v[point]));

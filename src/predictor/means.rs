@@ -4,7 +4,7 @@ use super::{covariance, polynomial_rows, term, term_modes, term_row};
 use crate::dg::records::{Trace, block_rows, side_row};
 use crate::dg::state::{BED, H, HU, HV, mean};
 use crate::dg::{Interior, SideSummary, store_column};
-use crate::domain::{Frame, Pose};
+use crate::domain::{Frame, Pose, Posed, Stretch};
 use crate::element::{Column, Element, ElementKernel, MAX_POINTS};
 use crate::simd::{Lanes, Real, Row, Vec2};
 
@@ -57,23 +57,26 @@ pub struct SideMeans<'a> {
     pub records: &'a mut [Row],
 }
 
-impl ElementKernel for SideMeans<'_> {
-    const WIDE: bool = true;
-
+impl Posed for SideMeans<'_> {
     #[inline(always)]
-    fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
-        let frame = self.pose.frame(lanes);
-        self.side::<V, E, 0>(lanes, frame);
-        self.side::<V, E, 1>(lanes, frame);
+    fn run<V: Real, E: Element, const CURVED: bool>(&mut self, lanes: Lanes<V>) {
+        let (frame, stretch) = (self.pose.frame(lanes), self.pose.if_curved(CURVED).stretch);
+        self.side::<V, E, 0>(lanes, frame, stretch);
+        self.side::<V, E, 1>(lanes, frame, stretch);
         if const { E::SIDES == 3 } {
-            self.side::<V, E, 2>(lanes, frame);
+            self.side::<V, E, 2>(lanes, frame, stretch);
         }
     }
 }
 
 impl SideMeans<'_> {
     #[inline(always)]
-    fn side<V: Real, E: Element, const SIDE: usize>(&mut self, lanes: Lanes<V>, frame: Frame<V>) {
+    fn side<V: Real, E: Element, const SIDE: usize>(
+        &mut self,
+        lanes: Lanes<V>,
+        frame: Frame<V>,
+        stretch: Option<&Stretch>,
+    ) {
         let rows = &self.polynomials[..polynomial_rows(E::SHAPE)];
         let (records, moves) =
             (&mut self.records[..block_rows::<E>()], self.pose.velocity.is_some());
@@ -113,7 +116,7 @@ impl SideMeans<'_> {
             normal = motion.normals(2)[SIDE].multiply_add(moments.time, normal);
         }
         let mut on_sphere = None;
-        if let Some(stretch) = self.pose.stretch {
+        if let Some(stretch) = stretch {
             let northing = motion.northing(SIDE).multiply_add(moments.time, frame.northing(SIDE));
             on_sphere = Some((northing, stretch.at(northing)));
         }

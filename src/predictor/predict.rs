@@ -16,8 +16,8 @@
 use super::{covariance, polynomial_rows, rate_modes, term_modes, term_row};
 use crate::dg::state::{BED, H, HU, HV, higher_modes, is_thin, level_modes, modes, sized};
 use crate::dg::store_column;
-use crate::domain::{Frame, Pose};
-use crate::element::{Column, Element, ElementKernel, MAX_POINTS, Rule, unrolled};
+use crate::domain::{Frame, Pose, Posed};
+use crate::element::{Column, Element, MAX_POINTS, Rule, unrolled};
 use crate::forcing::{Drivers, MOST_DRAWN};
 use crate::physics::inverse_depth;
 
@@ -32,7 +32,7 @@ pub struct Predict<'a> {
     pub pose: Pose<'a>,
     pub duration: f64,
     pub gravity: f64,
-    pub drivers: Option<Drivers<'a>>,
+    pub drivers: Option<&'a Drivers<'a>>,
     pub polynomials: &'a mut [Row],
 }
 
@@ -109,12 +109,11 @@ fn pick<V: Real>([r, s]: &[[Column<V>; 4]; 2], i: usize) -> Slopes<V> {
     [[r[0][i], r[1][i], r[2][i], r[3][i]], [s[0][i], s[1][i], s[2][i], s[3][i]]]
 }
 
-impl ElementKernel for Predict<'_> {
-    const WIDE: bool = true;
-
+impl Posed for Predict<'_> {
     #[inline(always)]
-    fn run<V: Real, E: Element>(&mut self, lanes: Lanes<V>) {
-        let Self { pose, duration, gravity, ref drivers, .. } = *self;
+    fn run<V: Real, E: Element, const CURVED: bool>(&mut self, lanes: Lanes<V>) {
+        let Self { duration, gravity, drivers, .. } = *self;
+        let pose = self.pose.if_curved(CURVED);
         let (state, none) = (sized::<E>(self.state), [lanes.zero; MAX_POINTS]);
         let rows = &mut self.polynomials[..polynomial_rows(E::SHAPE)];
         let mut now =
@@ -157,7 +156,7 @@ impl ElementKernel for Predict<'_> {
             let values = [points[H][POINT], points[HU][POINT], points[HV][POINT]];
             let mut mesh = if moves { Some(motion.at(E::VOLUME.points[POINT])) } else { None };
             let mut geometry = geometry;
-            if E::DIMENSION == 2 && let Some(stretch) = pose.stretch {
+            if let Some(stretch) = pose.stretch {
                 let by = stretch.at(frame.at(E::VOLUME.points[POINT]).y);
                 geometry = geometry.stretched(by);
                 if let Some(mesh) = &mut mesh {
@@ -208,12 +207,12 @@ impl ElementKernel for Predict<'_> {
 
         // Half the second, from the means. At degree 1 only the sources need it.
         let mut second = [[lanes.zero; 4]; 3];
-        if E::DEGREE > 1 || drivers.as_ref().is_some_and(Drivers::has_sources) {
+        if E::DEGREE > 1 || drivers.is_some_and(Drivers::has_sources) {
             for mode in 1..term_modes(E::SHAPE)[1] {
                 first[3][mode] = first[H][mode] + first[BED][mode];
             }
             let (mut geometry, mut motion) = (geometry, motion);
-            if E::DIMENSION == 2 && pose.stretch.is_some() {
+            if pose.stretch.is_some() {
                 let frames = pose.true_frames(lanes);
                 (geometry, motion) = (Geometry::of::<E>(frames[0]), frames[1]);
             }
@@ -286,9 +285,9 @@ fn add_forcing<V: Real>(
     }
     if drivers.has_sources() {
         let acting = drivers.at_point(lanes, point);
-        let rain = lanes.load(&drivers.inflow).multiply_add(geometry.inverse_area, acting.rain);
+        let rain = lanes.load(drivers.inflow).multiply_add(geometry.inverse_area, acting.rain);
         let inverse = inverse_depth(depth);
-        let drawn = (lanes.load(&drivers.outflow) * geometry.inverse_area)
+        let drawn = (lanes.load(drivers.outflow) * geometry.inverse_area)
             .min(depth * (MOST_DRAWN / duration));
         (rates[H], drag) = (rates[H] + (rain - drawn), rain.multiply_add(inverse, drag));
         rate = velocity.right().multiply_add(acting.coriolis, rate);

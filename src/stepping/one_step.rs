@@ -3,6 +3,7 @@
 
 use super::right_hand_side::RightHandSide;
 use crate::dg::{Stage, records};
+use crate::domain::Posed;
 use crate::predictor::{
     Correct, Enter, InteriorMeans, LOOK_AHEAD, Predict, Prediction, Predictions, SideMeans,
 };
@@ -78,25 +79,14 @@ impl Pass for OneStep<'_, '_, '_> {
         let polynomials = &mut prediction.polynomials[..];
         if is_new {
             let drivers = tally.accept(forcing.drivers(ahead)).flatten();
-            engine.run(&mut Predict {
-                state,
-                pose,
-                duration,
-                gravity: flux.gravity,
-                drivers,
-                polynomials,
-            });
+            let (gravity, drivers) = (flux.gravity, drivers.as_ref());
+            Predict { state, pose, duration, gravity, drivers, polynomials }
+                .run_on(*engine, pose.stretch);
         }
 
-        engine.run(&mut SideMeans {
-            state,
-            polynomials,
-            since: &prediction.since,
-            until,
-            pose,
-            mesh_moves: flux.mesh_moves,
-            records,
-        });
+        let (since, mesh_moves) = (&prediction.since, flux.mesh_moves);
+        SideMeans { state, polynomials, since, until, pose, mesh_moves, records }
+            .run_on(*engine, pose.stretch);
         if let Some(subgrid) = subgrid {
             subgrid.write_traces(at, solution, duration, (&prediction.since, until), records);
         }

@@ -8,7 +8,7 @@ use crate::dg::state::H;
 use crate::dg::{
     self, Boundaries, FluxSettings, Interior, Overtopping, Solution, Stage, Traces, VolumeTerms,
 };
-use crate::domain::{BlockAt, MovingMesh};
+use crate::domain::{BlockAt, MovingMesh, Posed, Stretch};
 use crate::element::{Engine, Rule, Shape};
 use crate::forcing::{Account, Forcing, Lines, MeteredSide};
 use crate::limiters::{Limiters, tvb};
@@ -89,30 +89,50 @@ impl<'b> RightHandSide<'_, 'b> {
     pub fn face_terms(&mut self, faces: &FacePack, records: Records) {
         let northings = || Row(faces.left.map(|record| records.get(record, Trace::Northing)));
         let on_sphere = self.mesh.stretch.map(|stretch| (stretch, northings()));
-        let weir = |lane: usize| {
-            let own = [faces.left[lane], faces.right[lane]]
-                .into_iter()
-                .find(|side| side.0 >= self.first_own.0)?;
-            Some(self.lines.weirs[(records.get(own, Trace::Weir) as usize).checked_sub(1)?].weir)
-        };
-        let weirs: Vec<_> = (0..if self.lines.has_weirs { BLOCK } else { 0 })
-            .filter_map(|lane| Some((lane, weir(lane)?)))
-            .collect();
+        if self.lines.has_weirs {
+            return self.face_terms_with_weirs(faces, records, on_sphere.as_ref());
+        }
+        self.join_sides(faces, records);
+        dg::face_fluxes(self.engine, &self.flux, faces, records, on_sphere.as_ref());
+    }
+
+    #[inline(always)]
+    fn join_sides(&self, faces: &FacePack, records: Records) {
         if self.subgrid.is_some() {
             let least_speed =
                 if self.flux.flux == Flux::Hllc { 0.0 } else { self.flux.global_speed };
             subgrid::join_sides(self.engine, self.flux.gravity, least_speed, faces, records);
         }
+    }
+
+    #[inline(never)]
+    fn face_terms_with_weirs(
+        &self,
+        faces: &FacePack,
+        records: Records,
+        on_sphere: Option<&(Stretch, Row)>,
+    ) {
+        let weir = |lane: usize| {
+            let own = [faces.left[lane], faces.right[lane]]
+                .into_iter()
+                .find(|side| side.0 >= self.first_own.0)?;
+            Some((
+                lane,
+                self.lines.weirs[(records.get(own, Trace::Weir) as usize).checked_sub(1)?].weir,
+            ))
+        };
+        let weirs: Vec<_> = (0..BLOCK).filter_map(weir).collect();
+        self.join_sides(faces, records);
         let overtop = |(lane, weir): (usize, _)| {
             let (sides, along) = (
                 [faces.left[lane], faces.right[lane]],
                 Rule::along_side(2, self.engine.shape.degree),
             );
-            let on_sphere = on_sphere.map(|(stretch, northings)| (stretch, northings.0[lane]));
+            let on_sphere = on_sphere.map(|(stretch, northings)| (*stretch, northings.0[lane]));
             Overtopping::new(weir, sides, records, &along, on_sphere, self.flux.gravity)
         };
         let overtoppings: Vec<_> = weirs.into_iter().map(overtop).collect();
-        dg::face_fluxes(self.engine, &self.flux, faces, records, on_sphere.as_ref());
+        dg::face_fluxes(self.engine, &self.flux, faces, records, on_sphere);
         overtoppings.iter().for_each(|face| face.apply(records));
     }
 
@@ -168,17 +188,8 @@ impl<'b> RightHandSide<'_, 'b> {
             rates.iter().for_each(|rate| self.tally.inflow.add(stage.step_weight * rate));
         }
         let (gravity, pose) = (self.flux.gravity, at.pose());
-        self.engine.run(&mut VolumeTerms {
-            stage,
-            gravity,
-            pose,
-            state,
-            old,
-            interior,
-            fluxes,
-            sources,
-            result,
-        });
+        VolumeTerms { stage, gravity, pose, state, old, interior, fluxes, sources, result }
+            .run_on(self.engine, pose.stretch);
         let after = self.at(block, stage.after.time);
         self.tally.accept(self.solution.project_bed(after, self.flux.mesh_moves));
         self.tally.accept(self.forcing.stiff_friction(

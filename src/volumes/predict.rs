@@ -223,7 +223,7 @@ impl Predict<'_> {
         if let Some(drivers) = self.drivers.filter(|drivers| drivers.has_sources()) {
             let acting = drivers.at_point(lanes, 0);
             (sources.rain, sources.coriolis) = (acting.rain, acting.coriolis);
-            let gain = lanes.load(&drivers.inflow) - lanes.load(&drivers.outflow);
+            let gain = lanes.load(drivers.inflow) - lanes.load(drivers.outflow);
             sources.rise = gain * lanes.load(&self.geometry.inverse_area);
             if drivers.has_wind() {
                 sources.wind = drivers.wind_stress(acting.wind, depth) * inverse_depth(depth);
