@@ -8,7 +8,7 @@ import threading
 
 import pytest
 
-from validation.fetch import Entry, FetchError, fetch
+from validation.fetch import Entry, FetchError, fetch, levels_by_node
 from validation.table import Row, between, markdown, under, within
 
 CONTENTS = b"t level\n0 1\n"
@@ -58,6 +58,11 @@ def test_a_missing_source_is_named(get, original):
     original.unlink()
     with pytest.raises(FetchError, match="tide.txt"):
         get()
+
+
+def test_adcircs_levels_become_a_row_for_each_node():
+    fort63 = b"bay\n 2 2 60. 20 1\n 6.0E+01 20\n1 0.5\n2 -99999.\n 1.2E+02 40\n1 -0.25\n2 1E-1\n"
+    assert levels_by_node(fort63) == b"node,60,120\n1,0.5000,-0.2500\n2,,0.1000\n"
 
 
 @pytest.mark.parametrize(

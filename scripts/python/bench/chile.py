@@ -52,6 +52,8 @@ def race(bench: Bench) -> Iterator[Target]:
 
     peer, own, *_ = runs.values()
     (peer_height, peer_time), (height, when) = first_peak(*peer[:2]), first_peak(*own[:2])
-    yield under(5, "Chile: peak's difference from GeoClaw's (%)", 100 * abs(height / peer_height - 1))
+    yield under(
+        5, "Chile: peak's difference from GeoClaw's (%)", 100 * abs(height / peer_height - 1)
+    )
     yield under(60, "Chile: its time's difference (s)", abs(when - peer_time))
     yield at_least(10, "Chile: times faster than GeoClaw", peer[2] / own[2])

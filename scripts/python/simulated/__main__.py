@@ -34,7 +34,9 @@ def parse() -> argparse.Namespace:
     add("--triangles", type=count, default=1_000_000, help="strong and flood: in all")
     add("--degree", type=int, choices=[1, 2, 3], default=2, help="of the swell's polynomials")
     add("--steps", type=count, default=12, help="of the swell; 12 span the bed's upkeep")
-    add("--rounds", type=count, default=1, help="how often they are taken, to shed the host's noise")
+    add(
+        "--rounds", type=count, default=1, help="how often they are taken, to shed the host's noise"
+    )
     add("--adapt", action="store_true", help="adapt the swell's first mesh, as part of the set-up")
     add("--gigabits", type=positive, default=3, help="a rank's bandwidth, in Gb/s")
     add("--latency", type=positive, default=2, help="from rank to rank, in microseconds")

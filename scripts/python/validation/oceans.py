@@ -22,11 +22,11 @@ def williamson(study: Study) -> Iterator[Row]:
         for cells in (columns, 2 * columns):
             settings = {"scheme.degree": degree, "mesh.cells": [cells, cells // 3]}
             runs = study.run("williamson", settings, f"{degree}-{cells}")
-            errors.append(each(runs, lambda result: result.summary["errors"]["h"]["l2"]))
+            errors.append(each(runs, lambda result: result.summary["errors"]["h"]["l1"]))
         coarse, fine = errors
         orders = {mode: float(np.log2(coarse[mode] / fine[mode])) for mode in fine}
         order = max(degree, 1) + 1
-        yield Row(f"degree {degree}, {2 * columns} cells round: RMS error in depth (m)", fine)
+        yield Row(f"degree {degree}, {2 * columns} cells round: mean error in depth (m)", fine)
         target = Target(f"over {order - 0.2:g}", order - 0.2, np.inf)
         yield Row(f"degree {degree}: order", orders, target, order)
 
@@ -84,7 +84,9 @@ def annulus(study: Study) -> Iterator[Row]:
     for label, wave in {"exact": exact, **waves}.items():
         style = {"color": COLOURS.get(label, plots.TRUTH), "label": label}
         panels[0].plot(radii / 1e3, np.abs(wave), "-" if label == "exact" else ".", **style)
-        panels[1].plot(radii / 1e3, -np.angle(wave, deg=True), "-" if label == "exact" else ".", **style)
+        panels[1].plot(
+            radii / 1e3, -np.angle(wave, deg=True), "-" if label == "exact" else ".", **style
+        )
     panels[0].set(xlabel="radius (km)", ylabel="amplitude, over that at sea")
     panels[1].set(xlabel="radius (km)", ylabel="lag (degrees)")
     panels[1].legend()
@@ -107,5 +109,7 @@ def barometer_error(result: Run) -> float:
 def barometer(study: Study) -> Iterator[Row]:
     for degree, cells in ((0, [60, 36]), (1, [40, 24]), (2, [20, 12]), (3, [10, 6])):
         runs = study.run("barometer", {"scheme.degree": degree, "mesh.cells": cells}, str(degree))
-        label = f"degree {degree}, {4 * cells[0] * cells[1]:,} elements: largest error (% of the rise)"
+        label = (
+            f"degree {degree}, {4 * cells[0] * cells[1]:,} elements: largest error (% of the rise)"
+        )
         yield Row(label, each(runs, barometer_error), under(1))
