@@ -14,7 +14,7 @@ from .timing import children_seconds
 
 VERSION = "5.13.1"
 EXAMPLE = "geoclaw/examples/tsunami/chile2010"
-# To the example's cells of 2 degrees, 1 degree and 10', this adds 5' between the fault and the buoy.
+# To the example's cells of 2 degrees down to 10', this adds 5' between the fault and the buoy.
 SETTINGS = """
 import sys
 from setrun import setrun

@@ -7,7 +7,6 @@ from matplotlib.image import AxesImage
 
 from common.runs import Columns
 
-
 # For a map in degrees: a fifth of one in metres, so that the relief shows.
 DEGREE = 2e4
 
