@@ -67,6 +67,27 @@ pub fn order(comm: &Comm, mut centres: Vec<Centre>, elements: usize, largest: us
     comm.all_to_all(parcels)
 }
 
+/// Cuts fall between blocks, which keeps each block compact.
+fn near_half(elements: usize) -> usize {
+    (elements / 2).next_multiple_of(BLOCK).min(elements)
+}
+
+/// How many cuts bring all cells down to single blocks.
+pub fn depth(elements: usize) -> u32 {
+    elements.div_ceil(BLOCK).next_power_of_two().ilog2()
+}
+
+/// A bit for each of those cuts, the first the highest: whether a block lies beyond it. So paths rise
+/// along the curve, and those of a cell start alike.
+pub fn path_to(block: u32, elements: usize) -> u32 {
+    let (mut place, mut length) = (block as usize * BLOCK, elements);
+    (0..depth(elements)).fold(0, |path, _| {
+        let (near, is_beyond) = (near_half(length), place >= near_half(length));
+        (place, length) = if is_beyond { (place - near, length - near) } else { (place, near) };
+        2 * path + u32::from(is_beyond)
+    })
+}
+
 /// The curve crosses a cell along `axis`; `rising` gives its sense on each axis.
 #[derive(Clone, Copy)]
 struct Course {
@@ -89,10 +110,9 @@ trait Cutter {
     /// Moves the cell's first `count` along an axis to the front. Returns how many this rank has.
     fn select(&self, centres: &mut [Centre], count: usize, axis: usize, rising: bool) -> usize;
 
-    /// Cuts fall between blocks, which keeps each block compact.
     fn halves<'a>(&self, cell: Cell<'a>, axis: usize, rising: bool) -> [Cell<'a>; 2] {
         let Cell { centres, places } = cell;
-        let count = (places.len() / 2).next_multiple_of(BLOCK).min(places.len());
+        let count = near_half(places.len());
         let own = match count < places.len() {
             true => self.select(centres, count, axis, rising),
             false => centres.len(),

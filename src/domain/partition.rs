@@ -1,5 +1,5 @@
 //! Shares the blocks among the ranks, by METIS: by their number at the start, and later by their
-//! work. METIS sees runs of the curve, so its time hardly grows with the mesh.
+//! work. METIS sees runs of the curve, each a whole cell of it, so its time hardly grows with the mesh.
 //!
 //! Many ranks are split in stages. At each, the first rank of a group shares the group's blocks
 //! among smaller groups, so no rank sees a larger graph than that of [`MOST_PARTS`] parts.
@@ -10,14 +10,24 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use metis::Idx;
 
-use super::{MeshElement, ghosts};
+use super::{MeshElement, curve, ghosts};
 use crate::mesh::Across;
 use crate::parallel::Comm;
 use crate::simd::BLOCK;
 use crate::{Error, Result};
 
-/// A part has between this many runs and twice as many, if there are enough blocks.
-const RUNS_PER_PART: usize = 600;
+/// How hard METIS works.
+#[derive(Clone, Copy)]
+struct Effort {
+    /// A part has between this many and twice as many, if there are enough blocks.
+    runs: usize,
+    /// Of each bisection, of which it keeps the best.
+    tries: Idx,
+}
+
+/// Even work wants short borders, and may keep them for good. Uneven work wants a fine grain.
+const FOR_EVEN_WORK: Effort = Effort { runs: 200, tries: 12 };
+const FOR_UNEVEN_WORK: Effort = Effort { runs: 600, tries: 1 };
 const MOST_PARTS: usize = 32;
 /// How many kinds of work are evened out, each by itself.
 pub const KINDS: usize = 3;
@@ -65,7 +75,7 @@ pub fn distribute(
     }
     drop(block_of);
     let loads = stretch.chunks(BLOCK).map(|own| Load { block: block(&own[0]), work: [1, 0, 0] });
-    let owners = repartition(comm, &loads.collect::<Vec<_>>(), joins, elements)?;
+    let owners = owners(comm, &loads.collect::<Vec<_>>(), joins, elements, FOR_EVEN_WORK)?;
     let mut parcels = vec![Vec::new(); comm.size()];
     for (own, owner) in stretch.chunks(BLOCK).zip(owners) {
         parcels[owner].extend_from_slice(own);
@@ -83,23 +93,39 @@ pub fn repartition(
     joins: Vec<[u32; 2]>,
     elements: usize,
 ) -> Result<Vec<usize>> {
-    in_stages(comm, loads, &joins, stages(comm.size(), elements))
+    owners(comm, loads, joins, elements, FOR_UNEVEN_WORK)
 }
 
-/// For each stage, into how many parts it splits a group, and how many blocks make a run. Each run
+fn owners(
+    comm: &Comm,
+    loads: &[Load],
+    mut joins: Vec<[u32; 2]>,
+    elements: usize,
+    effort: Effort,
+) -> Result<Vec<usize>> {
+    let path = |block| curve::path_to(block, elements);
+    let loads: Vec<_> =
+        loads.iter().map(|load| Load { block: path(load.block), ..*load }).collect();
+    joins.iter_mut().for_each(|join| *join = join.map(path));
+    in_stages(comm, &loads, &joins, stages(comm.size(), elements, effort.runs), effort.tries)
+}
+
+/// For each stage, into how many parts it splits a group, and how many paths make a run. Each run
 /// lies within one of the stage before.
-pub(super) fn stages(ranks: usize, elements: usize) -> Vec<(usize, u32)> {
+pub(super) fn stages(ranks: usize, elements: usize, runs: usize) -> Vec<(usize, u32)> {
     let count = (1..).find(|&count| MOST_PARTS.pow(count) >= ranks).unwrap_or(1);
     let parts = (1..MOST_PARTS).find(|parts| parts.pow(count) >= ranks).unwrap_or(MOST_PARTS);
-    let run = |stage| elements / (BLOCK * RUNS_PER_PART * parts.pow(stage).min(ranks));
+    let run = |stage| (1 << curve::depth(elements)) / (runs * parts.pow(stage).min(ranks));
     (1..=count).map(|stage| (parts, 1 << run(stage).max(1).ilog2())).collect()
 }
 
+/// Blocks are given by their [`curve::path_to`].
 pub(super) fn in_stages(
     comm: &Comm,
     loads: &[Load],
     joins: &[[u32; 2]],
     stages: Vec<(usize, u32)>,
+    tries: Idx,
 ) -> Result<Vec<usize>> {
     let mut groups = vec![0..comm.size(); loads.len()];
     for (parts, length) in stages {
@@ -126,7 +152,7 @@ pub(super) fn in_stages(
         }
         let (weights, cuts) = (comm.all_to_all(weights), comm.all_to_all(cuts));
         let mut replies = vec![Vec::new(); comm.size()];
-        for (weight, part) in weights.iter().zip(comm.agree(split(&weights, cuts, parts))?) {
+        for (weight, part) in weights.iter().zip(comm.agree(split(&weights, cuts, parts, tries))?) {
             replies[weight.sender as usize].push([weight.run, part]);
         }
         let part_of: HashMap<u32, u32> =
@@ -144,7 +170,12 @@ fn subgroup(group: &Range<usize>, part: usize, parts: usize) -> Range<usize> {
 }
 
 /// The part of each of a group's weights. `cuts` counts the sides between runs, both ways round.
-fn split(weights: &[Weight], mut cuts: Vec<[u32; 3]>, most_parts: usize) -> Result<Vec<u32>> {
+fn split(
+    weights: &[Weight],
+    mut cuts: Vec<[u32; 3]>,
+    most_parts: usize,
+    tries: Idx,
+) -> Result<Vec<u32>> {
     let Some(ranks) = weights.first().map(|weight| weight.ranks as usize) else {
         return Ok(Vec::new());
     };
@@ -183,6 +214,7 @@ fn split(weights: &[Weight], mut cuts: Vec<[u32; 3]>, most_parts: usize) -> Resu
             .set_vwgt(&work)
             .set_adjwgt(&counts)
             .set_tpwgts(&shares)
+            .set_option(metis::option::NCuts(tries))
             .part_recursive(&mut owners)
             .map_err(|error| failed(&error))?;
     }

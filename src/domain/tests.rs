@@ -63,7 +63,7 @@ fn ranks_together_find_one_curve_and_an_even_partition_in_stages() {
             }
         }
         let owners =
-            partition::in_stages(comm, &loads, &joins, vec![(2, 4), (2, 2), (2, 1)]).unwrap();
+            partition::in_stages(comm, &loads, &joins, vec![(2, 4), (2, 2), (2, 1)], 4).unwrap();
         for kind in [0, 2] {
             let mut work = [0; 5];
             loads
@@ -119,8 +119,8 @@ fn the_largest_mesh_is_numbered_closed_and_shared_out_without_overflow() {
         );
         assert_eq!((stretches[0].start, stretches[ranks - 1].end), (0, MAX_ELEMENTS));
         let (mut group, mut longest) = (ranks, u32::MAX);
-        for (parts, length) in partition::stages(ranks, MAX_ELEMENTS) {
-            let runs = MAX_ELEMENTS / BLOCK * group / ranks / length as usize;
+        for (parts, length) in partition::stages(ranks, MAX_ELEMENTS, 600) {
+            let runs = (1 << curve::depth(MAX_ELEMENTS)) * group / ranks / length as usize;
             assert!(
                 runs < 50_000 && length <= longest && length.is_power_of_two(),
                 "{ranks} ranks"
@@ -128,6 +128,10 @@ fn the_largest_mesh_is_numbered_closed_and_shared_out_without_overflow() {
             (group, longest) = (group.div_ceil(parts), length);
         }
         assert_eq!(group, 1);
+    }
+    let blocks = (MAX_ELEMENTS / BLOCK) as u32;
+    for block in (0..5000).map(|_| random.u32(..blocks - 1)).chain([0, blocks - 2]) {
+        assert!(curve::path_to(block, MAX_ELEMENTS) < curve::path_to(block + 1, MAX_ELEMENTS));
     }
     // The dearest blocks there can be, in two kinds.
     let run = (MAX_ELEMENTS / BLOCK / 1000) as u64 * 2048;

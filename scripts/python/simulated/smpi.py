@@ -1,10 +1,12 @@
 """Describes a cluster to SimGrid, and runs the solver on it."""
 
 import json
+import os
 import subprocess
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +14,10 @@ from common.runs import ROOT, RunError, toml
 
 LIBRARY = ROOT / "scripts/simgrid/target/release/libshoalmesh_simgrid.so"
 
-PLATFORM = """<?xml version="1.0"?>
+HEAD = """<?xml version="1.0"?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
 <platform version="4.1">
-  <cluster id="cluster" prefix="host" suffix="" radical="0-{last}" speed="1Gf"
-           bw="{gigabits}Gbps" lat="{link_latency}us" sharing_policy="SPLITDUPLEX"/>
-</platform>
+<zone id="cluster" routing="Full">
 """
 
 SETTINGS = {
@@ -42,6 +42,22 @@ class Network:
     gigabits: float
     latency_us: float
     overhead_us: float
+
+    def platform(self, ranks: int) -> Iterator[str]:
+        """Has only the links into the ranks, and leaves those out of them to the library.
+
+        With both, SimGrid would share out all links anew for each message that starts or ends.
+        """
+        yield HEAD
+        for rank in range(ranks):
+            yield f'<host id="host{rank}" speed="1Gf"/>\n'
+        figures = f'bandwidth="{self.gigabits}Gbps" latency="{self.latency_us}us"'
+        for rank in range(ranks):
+            yield f'<link id="in{rank}" {figures}/>\n'
+        for source, rank in permutations(range(ranks), 2):
+            ends = f'src="host{source}" dst="host{rank}" symmetrical="NO"'
+            yield f'<route {ends}><link_ctn id="in{rank}"/></route>\n'
+        yield "</zone>\n</platform>\n"
 
     def __str__(self) -> str:
         return (
@@ -73,8 +89,8 @@ def simulate(
     overheads = {f"smpi/{call}": f"0:{network.overhead_us}e-6:0" for call in ["os", "ois", "or"]}
     with tempfile.TemporaryDirectory() as scratch:
         platform, hosts = Path(scratch, "platform.xml"), Path(scratch, "hosts")
-        links = {"gigabits": network.gigabits, "link_latency": network.latency_us / 2}
-        platform.write_text(PLATFORM.format(last=ranks - 1, **links))
+        with platform.open("w") as file:
+            file.writelines(network.platform(ranks))
         hosts.write_text("".join(f"host{rank}\n" for rank in range(ranks)))
         # smpirun splits its arguments at spaces, so the files get plain names here.
         Path(scratch, "solver.so").symlink_to(LIBRARY)
@@ -86,8 +102,15 @@ def simulate(
             *("./solver.so", ".", *timing.words(), "case.toml"),
             *(f"{key}={toml(value)}".replace(" ", "") for key, value in settings.items()),
         ]
-        done = subprocess.run(command, cwd=scratch, capture_output=True, text=True, check=False)
+        environment = os.environ | {
+            "SIMULATED_BYTES_A_SECOND": str(network.gigabits * 1e9 / 8),
+            # What one rank frees must go back to the host, since all share one heap.
+            "MALLOC_MMAP_THRESHOLD_": "32768",
+        }
+        done = subprocess.run(command, cwd=scratch, env=environment, capture_output=True, text=True, check=False)
     reports = [line for line in done.stdout.splitlines() if line.startswith("{")]
     if done.returncode != 0 or not reports:
-        raise RunError(f"smpirun failed on {ranks} ranks:\n{done.stdout}{done.stderr[-2000:]}")
+        lines = [line for line in done.stderr.splitlines() if "did not return 0" not in line]
+        complaint = "\n".join(lines)[-2000:]
+        raise RunError(f"smpirun failed on {ranks} ranks:\n{done.stdout}{complaint}")
     return json.loads(reports[0])

@@ -20,14 +20,14 @@ fn bytes(count: c_int, tag: c_int) -> f64 {
 }
 
 macro_rules! forward {
-    ($wrapper:ident, $real:ident($($name:ident: $kind:ty),*), $count:expr) => {
+    ($wrapper:ident, $real:ident($($name:ident: $kind:ty),*), $count:expr $(, $post:expr)?) => {
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $wrapper($($name: $kind),*) -> c_int {
             unsafe extern "C" {
                 fn $real($($name: $kind),*) -> c_int;
             }
             // SAFETY: the arguments pass unchanged.
-            ledger::call($count, || unsafe { $real($($name),*) })
+            ledger::call(None$(.or($post))?, $count, || unsafe { $real($($name),*) })
         }
     };
 }
@@ -50,7 +50,8 @@ forward!(
 forward!(
     __wrap_MPI_Irecv,
     PMPI_Irecv(into: *mut u8, n: c_int, kind: MPI_Datatype, from: c_int, tag: c_int, comm: MPI_Comm, request: *mut MPI_Request),
-    |tally: &mut Tally| tally.received += bytes(n, tag)
+    |tally: &mut Tally| tally.received += bytes(n, tag),
+    Some([tag, from, 0])
 );
 forward!(
     __wrap_MPI_Isend,
@@ -58,13 +59,27 @@ forward!(
     |tally: &mut Tally| {
         tally.messages += 1.0;
         tally.bytes += bytes(n, tag);
-    }
+    },
+    Some([tag, to, 1])
 );
-forward!(
-    __wrap_MPI_Waitall,
-    PMPI_Waitall(n: c_int, requests: *mut MPI_Request, statuses: *mut MPI_Status),
-    |tally: &mut Tally| tally.exchanges += 1.0
-);
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __wrap_MPI_Waitall(
+    count: c_int,
+    requests: *mut MPI_Request,
+    statuses: *mut MPI_Status,
+) -> c_int {
+    ledger::call(
+        None,
+        |tally| tally.exchanges += 1.0,
+        || {
+            // SAFETY: the arguments pass unchanged.
+            let status = unsafe { ffi::PMPI_Waitall(count, requests, statuses) };
+            ledger::wait_until_sent();
+            status
+        },
+    )
+}
 
 /// The simulated network needs no polling, and without it every round makes the same calls.
 #[unsafe(no_mangle)]
@@ -106,7 +121,7 @@ unsafe extern "C" fn __wrap_MPI_Alltoall(
             let (tag, ignored) = (COUNT_TAG, ffi::RSMPI_STATUS_IGNORE);
             ffi::PMPI_Sendrecv_replace(data, count, kind, to, tag, from, tag, comm, ignored)
         };
-        ledger::call(|_| (), swap);
+        ledger::call(None, |_| (), swap);
         hopping().zip(numbers).for_each(|(distance, number)| by_distance[distance] = number);
     }
     by_distance.reverse();

@@ -4,16 +4,23 @@
 //! for the slowest rank, so one interrupt on the host would hold up the whole cluster. The same
 //! steps are therefore taken several times, and each stretch costs the least that it has taken.
 
-use std::sync::Mutex;
+use std::sync::{LazyLock, Mutex};
 
 use mpi::traits::Communicator;
 
 unsafe extern "C" {
     safe fn smpi_execute_flops(flops: f64);
+    safe fn simgrid_get_clock() -> f64;
 }
 
 /// The platform file gives hosts this speed.
 const FLOPS_PER_SECOND: f64 = 1e9;
+
+/// Of each rank's link to the switch, which is not in the platform file.
+static BYTES_A_SECOND: LazyLock<f64> = LazyLock::new(|| {
+    let given = std::env::var("SIMULATED_BYTES_A_SECOND").ok();
+    given.and_then(|text| text.parse().ok()).expect("the script gives the bandwidth")
+});
 
 /// What one rank has done in a round.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +41,13 @@ pub struct Ledger {
     least: Vec<f64>,
     stretch: usize,
     resumed: f64,
+    last_post: Option<Post>,
+    /// The simulated time at which all that has been posted will have left.
+    sent_at: f64,
 }
+
+/// The tag and the other rank of a message that is posted, and 1 if it is sent.
+pub type Post = [i32; 3];
 
 static LEDGERS: Mutex<Vec<Ledger>> = Mutex::new(Vec::new());
 
@@ -74,21 +87,43 @@ impl Ledger {
 }
 
 /// Charges the work since the last call to MPI, and makes the next.
-pub fn call<T>(count: impl FnOnce(&mut Tally), mpi: impl FnOnce() -> T) -> T {
-    let seconds = with(|ledger| {
+///
+/// An exchange posts its messages in one loop, by rising rank. The model has a price for each, and the
+/// clock would only time itself and the simulator's switches between them.
+pub fn call<T>(post: Option<Post>, count: impl FnOnce(&mut Tally), mpi: impl FnOnce() -> T) -> T {
+    let (seconds, bytes) = with(|ledger| {
+        let before = ledger.tally.bytes;
         count(&mut ledger.tally);
-        ledger.end_stretch()
+        let last = std::mem::replace(&mut ledger.last_post, post);
+        let goes_on = last.zip(post).is_some_and(|(last, next)| last[0] == next[0] && last < next);
+        ((!goes_on).then(|| ledger.end_stretch()), ledger.tally.bytes - before)
     });
-    smpi_execute_flops(seconds * FLOPS_PER_SECOND);
+    seconds.into_iter().for_each(|seconds| smpi_execute_flops(seconds * FLOPS_PER_SECOND));
+    if bytes > 0.0 {
+        let now = now();
+        with(|ledger| ledger.sent_at = ledger.sent_at.max(now) + bytes / *BYTES_A_SECOND);
+    }
     let result = mpi();
     with(|ledger| ledger.resumed = cpu_seconds());
     result
 }
 
+/// Simulated seconds.
+pub fn now() -> f64 {
+    simgrid_get_clock()
+}
+
+pub fn wait_until_sent() {
+    let left = with(|ledger| ledger.sent_at) - now();
+    if left > 0.0 {
+        smpi_execute_flops(left * FLOPS_PER_SECOND);
+    }
+}
+
 /// Ends a round. Returns its tally, the least times, and whether it had as many stretches as the
 /// `earlier` rounds, if that is not 0.
 pub fn close(earlier: usize) -> (Tally, Vec<f64>, bool) {
-    call(|_| (), || ());
+    call(None, |_| (), || ());
     with(|ledger| {
         let Ledger { tally, least, stretch, .. } = std::mem::replace(ledger, Ledger::new(vec![]));
         (tally, least, earlier == 0 || earlier == stretch)

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use mpi::ffi;
 use serde_json::{Value, json};
 
 use crate::case::Case;
 use crate::domain::Share;
-use crate::ledger::{self, Ledger, Tally};
+use crate::ledger::{self, Ledger, Tally, now};
 use crate::parallel::{Comm, ExactSum};
 use crate::stepping::{Named, Saved, Solver};
 use crate::{Error, Result, output};
@@ -71,12 +70,6 @@ pub fn run(comm: &Comm, arguments: &[String]) -> Result<Value> {
     report["snapshot"] = traffic(comm, || footprint.snapshot(comm));
     report["maps"] = traffic(comm, || footprint.maps(comm));
     Ok(report)
-}
-
-/// Simulated seconds.
-fn now() -> f64 {
-    // SAFETY: MPI is running.
-    unsafe { ffi::MPI_Wtime() }
 }
 
 fn begin_round(comm: &Comm, least: Vec<f64>) -> f64 {
