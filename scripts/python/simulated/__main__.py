@@ -35,9 +35,10 @@ def parse() -> argparse.Namespace:
     add("--degree", type=int, choices=[1, 2, 3], default=2, help="of the swell's polynomials")
     add("--steps", type=count, default=12, help="of the swell; 12 span the bed's upkeep")
     add(
-        "--rounds", type=count, default=1, help="how often they are taken, to shed the host's noise"
+        "--rounds", type=count, default=3, help="how often they are taken, to shed the host's noise"
     )
     add("--adapt", action="store_true", help="adapt the swell's first mesh, as part of the set-up")
+    add("--stepping", choices=["local", "global"], default="local", help="`time.stepping`")
     add("--gigabits", type=positive, default=3, help="a rank's bandwidth, in Gb/s")
     add("--latency", type=positive, default=2, help="from rank to rank, in microseconds")
     add("--overhead", type=positive, default=0.5, help="CPU microseconds to send or receive")
@@ -48,8 +49,9 @@ def parse() -> argparse.Namespace:
 def measure(network: Network, ranks: int, options: argparse.Namespace) -> Row:
     print(f"simulating {ranks} ranks", file=sys.stderr)
     case, settings = problem(options.study, ranks, options)
+    settings["time.stepping"] = options.stepping
     if options.study == "flood":
-        timing = Timing(steps=10**9, rounds=1, adapts=True)
+        timing = Timing(steps=10**9, rounds=options.rounds, adapts=True)
     else:
         timing = Timing(options.steps, options.rounds, options.adapt)
         settings["scheme.degree"] = options.degree

@@ -29,6 +29,8 @@ SETTINGS = {
     # Links have just the stated figures. The default model rescales them by message size.
     "network/model": "CM02",
     "network/crosstraffic": "no",
+    # A send ends when it has arrived. SimGrid would search a list of all that end sooner, for each.
+    "smpi/send-is-detached-thresh": "0",
     # The usual algorithms for short messages.
     "smpi/allreduce": "rdb",
     "smpi/bcast": "binomial_tree",
@@ -86,7 +88,8 @@ def simulate(
     timing: Timing,
 ) -> Any:
     """The library's report: seconds and counts for one step."""
-    overheads = {f"smpi/{call}": f"0:{network.overhead_us}e-6:0" for call in ["os", "ois", "or"]}
+    # It then charges no receiver, so the sender pays for both ends.
+    overheads = {f"smpi/{call}": f"0:{2 * network.overhead_us}e-6:0" for call in ["os", "ois"]}
     with tempfile.TemporaryDirectory() as scratch:
         platform, hosts = Path(scratch, "platform.xml"), Path(scratch, "hosts")
         with platform.open("w") as file:
@@ -107,7 +110,9 @@ def simulate(
             # What one rank frees must go back to the host, since all share one heap.
             "MALLOC_MMAP_THRESHOLD_": "32768",
         }
-        done = subprocess.run(command, cwd=scratch, env=environment, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command, cwd=scratch, env=environment, capture_output=True, text=True, check=False
+        )
     reports = [line for line in done.stdout.splitlines() if line.startswith("{")]
     if done.returncode != 0 or not reports:
         lines = [line for line in done.stderr.splitlines() if "did not return 0" not in line]

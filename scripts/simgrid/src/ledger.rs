@@ -108,6 +108,13 @@ pub fn call<T>(post: Option<Post>, count: impl FnOnce(&mut Tally), mpi: impl FnO
     result
 }
 
+/// For the study's own work, which makes no call to MPI.
+pub fn uncharged<T>(work: impl FnOnce() -> T) -> T {
+    let (began, result) = (cpu_seconds(), work());
+    with(|ledger| ledger.resumed += cpu_seconds() - began);
+    result
+}
+
 /// Simulated seconds.
 pub fn now() -> f64 {
     simgrid_get_clock()

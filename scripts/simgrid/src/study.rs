@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use bytemuck::Pod;
 use serde_json::{Value, json};
 
 use crate::case::Case;
 use crate::domain::Share;
 use crate::ledger::{self, Ledger, Tally, now};
 use crate::parallel::{Comm, ExactSum};
-use crate::stepping::{Named, Saved, Solver};
+use crate::stepping::{Saved, Solver};
 use crate::{Error, Result, output};
 
 pub fn run(comm: &Comm, arguments: &[String]) -> Result<Value> {
@@ -19,8 +20,8 @@ pub fn run(comm: &Comm, arguments: &[String]) -> Result<Value> {
     let (Ok(steps @ 1..), Ok(rounds @ 1..)) = (steps.parse::<u32>(), rounds.parse::<u32>()) else {
         return Err(usage());
     };
-    let mut shelf =
-        Shelf { file: Path::new(folder).join(comm.rank().to_string()), progress: Named::new() };
+    let shelf = |name: &str| Shelf(Path::new(folder).join(format!("{name}{}", comm.rank())));
+    let (elements, rows) = (shelf("elements"), shelf("rows"));
 
     // Adapting the first mesh costs the host far more than the steps do.
     let at_rest = Case::load(path, &[overrides, &["motion.mode=fixed".into()]].concat())?;
@@ -28,35 +29,24 @@ pub fn run(comm: &Comm, arguments: &[String]) -> Result<Value> {
     let case = Case::load_on(Some(comm), Path::new(path), overrides)?;
     let share = case.share_mesh(comm)?;
     let [meshing] = comm.max([now() - began]);
-    let again = (start == "even")
-        .then(|| Share { whole: share.whole.clone(), elements: share.elements.clone() });
+    let whole = share.whole.clone();
+    comm.agree(ledger::uncharged(|| elements.put(&share.elements)))?;
     let mut solver =
-        Solver::new(comm, &if again.is_some() { &at_rest } else { &case }.problem, share)?;
+        Solver::new(comm, &if start == "even" { &at_rest } else { &case }.problem, share)?;
     solver.start()?;
     let [setup] = comm.max([now() - began]);
-    if let Some(share) = again {
-        comm.agree(shelf.put(&solver))?;
-        drop(solver);
-        solver = Solver::new(comm, &case.problem, share)?;
-        solver.restore(shelf.take()?)?;
-    }
-    // The mover's first plan starts from nothing, and is unlike the rest.
-    solver.step(case.problem.end, false, &mut ())?;
-    if rounds > 1 {
-        comm.agree(shelf.put(&solver))?;
-    }
+    comm.agree(rows.put(&saved_rows(&solver)))?;
+    let progress = solver.saved_progress();
 
     let (mut times, mut least) = (Vec::new(), Vec::new());
     for _ in 0..rounds {
-        if rounds > 1 {
-            let moved =
-                || Error::run("the blocks have migrated, so the steps cannot be taken again");
-            solver.restore(comm.agree(if solver.partitions() == 1 {
-                shelf.take()
-            } else {
-                Err(moved())
-            })?)?;
-        }
+        // Blocks may have migrated.
+        drop(solver);
+        let share = Share { whole: whole.clone(), elements: comm.agree(elements.take())? };
+        solver = Solver::new(comm, &case.problem, share)?;
+        solver.restore(Saved { rows: rows.take()?, progress: progress.clone() })?;
+        // The mover's first plan starts from nothing, and is unlike the rest.
+        solver.step(case.problem.end, false, &mut ())?;
         times.push(round(comm, &mut solver, steps, &mut least)?);
     }
     let mut report = times.pop().expect("there is a round");
@@ -121,27 +111,26 @@ fn round(comm: &Comm, solver: &mut Solver, most_steps: u32, least: &mut Vec<f64>
     Ok(figures)
 }
 
-/// A file for one rank's state: all ranks share the host's memory.
-struct Shelf {
-    file: PathBuf,
-    progress: Named,
+fn saved_rows(solver: &Solver) -> Vec<f64> {
+    let mut rows = Vec::new();
+    (0..solver.ids().len()).for_each(|element| solver.push_saved_row(element, &mut rows));
+    rows
 }
 
+/// A file for what one rank needs later: all ranks share the host's memory.
+struct Shelf(PathBuf);
+
 impl Shelf {
-    fn put(&mut self, solver: &Solver) -> Result<()> {
-        let mut rows = Vec::new();
-        (0..solver.ids().len()).for_each(|element| solver.push_saved_row(element, &mut rows));
-        self.progress = solver.saved_progress();
-        std::fs::write(&self.file, bytemuck::cast_slice(&rows)).map_err(|cause| self.failure(cause))
+    fn put<T: Pod>(&self, items: &[T]) -> Result<()> {
+        std::fs::write(&self.0, bytemuck::cast_slice(items)).map_err(|cause| self.failure(cause))
     }
 
-    fn take(&self) -> Result<Saved> {
-        let bytes = std::fs::read(&self.file).map_err(|cause| self.failure(cause))?;
-        let rows = bytes.as_chunks().0.iter().map(|&b| f64::from_ne_bytes(b)).collect();
-        Ok(Saved { rows, progress: self.progress.clone() })
+    fn take<T: Pod>(&self) -> Result<Vec<T>> {
+        let bytes = std::fs::read(&self.0).map_err(|cause| self.failure(cause))?;
+        Ok(bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect())
     }
 
     fn failure(&self, cause: std::io::Error) -> Error {
-        Error::run(format!("cannot use {}: {cause}", self.file.display()))
+        Error::run(format!("cannot use {}: {cause}", self.0.display()))
     }
 }
