@@ -206,3 +206,30 @@ fn a_mistake_is_named_alike_on_any_rank_count() {
         assert_eq!(said(1), said(3));
     }
 }
+
+#[test]
+fn maps_on_the_sphere_are_in_degrees() {
+    // A degree of latitude is 100 km here, so the cells are half a degree.
+    let run = Sandbox::new(
+        r#"
+        mesh = { x = [10, 30], y = [40, 70], cells = [10, 15], projection = "sphere" }
+        physics.radius = 5729577.951308232
+        bed.elevation = "lon + 2*lat - 500"
+        initial.eta = 0
+        time.end = 10
+        output.maxima.cell = 50000"#,
+    );
+    let run = run.ranks(2).run();
+    let depths = stored::cells(&run, "max_depth.tif");
+    assert_eq!(depths.len(), 40 * 60);
+    for (cell, depth) in (0..).zip(depths) {
+        let (lon, lat) = (10.25 + 0.5 * f64::from(cell % 40), 69.75 - 0.5 * f64::from(cell / 40));
+        assert!((depth - (500.0 - lon - 2.0 * lat)).abs() < 0.01, "{depth} at {lon}, {lat}");
+    }
+    let map = run.result("max_depth.tif");
+    let said = run.ranks(1).launch(&["gdalinfo", map.to_str().unwrap()]).wait().expect(0).stdout;
+    assert!(
+        said.contains("Lower Right (  30.0000000,  40.0000000)") && said.contains("WGS 84"),
+        "{said}"
+    );
+}
