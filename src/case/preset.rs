@@ -67,7 +67,7 @@ fn courant_unit(preset: Preset, shape: Shape) -> f64 {
 /// About 90 % of the stable limit; the paper's own numbers for its scheme.
 fn courant_number(preset: Preset, Shape { dimension, degree }: Shape) -> f64 {
     let by_degree = match (preset, dimension) {
-        _ if degree == 0 => return 0.9,
+        _ if degree == 0 => return [0.9, 0.86][dimension - 1],
         (Preset::Default, 1) => [0.85, 0.45, 0.28],
         (Preset::Default, _) => [0.95, 0.56, 0.36],
         (Preset::Paper, 1) => [0.3, 0.18, 0.1],

@@ -315,15 +315,17 @@ impl Predict<'_> {
         [share, celerity, speed, friction]: [V; 4],
     ) -> Slopes<V> {
         let (around, deepest) = (&surroundings.neighbours, surroundings.deepest);
-        let (fit, pond, per_depth) = (
-            Fit::new::<E>(around, (-share + 1.0) * 0.3),
-            -own.film + 1.0,
-            inverse_depth(own.depth),
-        );
+        let (pond, per_depth) = (-own.film + 1.0, inverse_depth(own.depth));
         let driven = (speed * speed * per_depth * self.gravity.recip()).ramp(DRIVEN);
         let even = (-(heights.summit * pond * per_depth) + share).ramp(EVEN);
         let smooth = own.depth.exceeds(0.0).select(even.max(driven) * share.ramp(WET), lanes.zero);
 
+        let mut images = None;
+        if E::DIMENSION == 2 {
+            let calm = smooth * (-driven + 1.0);
+            images = surroundings.images(lanes, (self.records, self.block), self.geometry, calm);
+        }
+        let fit = Fit::new::<E>(around, images, (-share + 1.0) * 0.3);
         let (tilt, kept) = fit.slope::<E>(around, 0, own.depth * self.slack);
         let room = (lanes.load(&self.pools.ground) - heights.floor).multiply_add(pond, own.depth);
         // Elsewhere the surface falls by at most the friction slope. A steeper one would feed a seiche.

@@ -31,6 +31,8 @@ pub mod side {
     pub const TO_WATER: usize = 6;
     /// How far the crest stands above the element's level.
     pub const CREST: usize = 8;
+    /// The part of the element that is wet.
+    pub const WET_AREA: usize = 9;
 }
 
 /// The entries of an element's record.

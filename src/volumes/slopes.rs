@@ -28,9 +28,14 @@ pub struct Fit<V> {
 }
 
 impl<V: Real> Fit<V> {
-    /// `ridge` is added to the equations, of which each neighbour gives about 8.
+    /// `ridge` is added to the equations, of which each neighbour gives about 8. `images` are the ways to
+    /// the element's mirror images, which count as neighbours with the same water.
     #[inline(always)]
-    pub fn new<E: Element>(around: &[Neighbour<V>; 3], ridge: V) -> Self {
+    pub fn new<E: Element>(
+        around: &[Neighbour<V>; 3],
+        images: Option<[Vec2<V>; 3]>,
+        ridge: V,
+    ) -> Self {
         let zero = ridge.splat(0.0);
         let (mut xx, mut xy, mut yy, mut total) = (zero, zero, zero, zero);
         for &Neighbour { weight, way, .. } in &around[..E::SIDES] {
@@ -42,6 +47,12 @@ impl<V: Real> Fit<V> {
         let ridge = (-total + 1.0).at_least(1e-6).scale_add(4.0, ridge);
         if E::DIMENSION == 1 {
             return Self { xx: (xx + ridge).inverse(), xy: zero, yy: zero };
+        }
+        if let Some(images) = images {
+            for way in images {
+                xx = way.x.multiply_add(way.x, xx);
+                (xy, yy) = (way.x.multiply_add(way.y, xy), way.y.multiply_add(way.y, yy));
+            }
         }
         // Neighbours in a line, as along a ditch, give a slope along it and none across.
         let trace = (xx + yy).at_least(V::TINY);

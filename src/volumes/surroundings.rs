@@ -1,7 +1,7 @@
 //! What an element makes of its neighbours as its step begins: where their water stands, and
 //! whether its own is a pond or a sheet.
 
-use super::geometry::{Geometry, OUTLET, at_side};
+use super::geometry::{Geometry, OUTLET, WALL, at_side};
 use super::records::{BlockRecords, OWN, Records, element, flushed, side};
 use super::slopes::Neighbour;
 use crate::element::Element;
@@ -20,6 +20,9 @@ pub const SHALLOW: [f64; 2] = [1.0, 1.5];
 const DAM: f64 = 0.1;
 /// Water runs off through a side from this Froude number.
 const RUNS_OFF: f64 = 0.05;
+
+/// A neighbour is a bank as far as this much of it is dry. Its sides may be closed in part.
+const BANK: [f64; 2] = [0.0, 0.1];
 
 /// No element goes faster than this many of its waves, beyond what deeper water may hand it.
 const MOST_FROUDE: f64 = 8.0;
@@ -149,6 +152,42 @@ impl<V: Real> Surroundings<V> {
             }
         }
         found
+    }
+
+    /// The ways to its mirror images: in walls, and, as far as it is `calm`, in banks and open sides. A
+    /// slope from the other two sides alone is extrapolated, and on an uneven mesh that makes waves grow.
+    #[inline(always)]
+    pub fn images(
+        &self,
+        lanes: Lanes<V>,
+        (records, block): (&Records, usize),
+        geometry: &Geometry,
+        calm: V,
+    ) -> Option<[Vec2<V>; 3]> {
+        let (sides, mut weights) = (records.block(block), [lanes.zero; 3]);
+        for index in 0..3 {
+            let is_wall = lanes.get(&geometry.beyond[index]).at_most(lanes.splat(WALL.into()));
+            let mut apart = -self.neighbours[index].weight + 1.0;
+            if calm.exceeds(0.0).any() {
+                let wet = records.gather(lanes, &geometry.sides[index]).get(side::WET_AREA);
+                apart = apart.max((-wet + 1.0).ramp(BANK));
+            }
+            weights[index] = is_wall.select(lanes.splat(1.0), apart * calm);
+        }
+        if !(weights[0] + weights[1] + weights[2]).exceeds(0.0).any() {
+            return None;
+        }
+        let mut images = [Vec2::new(lanes.zero, lanes.zero); 3];
+        for index in 0..3 {
+            let normal = lanes.get_vec2(&geometry.normals[index]);
+            let distance = normal.dot(lanes.get_vec2(&sides[index][side::TO_WATER..]));
+            let way = normal * (distance * weights[index] * 2.0);
+            images[index] = Vec2::new(
+                lanes.get_vec2(&geometry.gradients[0]).dot(way),
+                lanes.get_vec2(&geometry.gradients[1]).dot(way),
+            );
+        }
+        Some(images)
     }
 
     /// The most that the element's speed may become. A few drops can be flung at any speed otherwise.

@@ -85,6 +85,7 @@ impl Water<'_> {
                 axes[0].multiply_add(at.x - a, axes[1] * (at.y - b)),
             );
             lanes.put(&mut record[side::CREST], floor + lanes.get(&tables.sections[index].lows[0]));
+            lanes.put(&mut record[side::WET_AREA], share);
             let speed = celerity + lanes.get_vec2(&geometry.normals[index]).dot(velocity).abs();
             let sweep = speed * lanes.get(&geometry.lengths[index]);
             sweeps =

@@ -174,6 +174,29 @@ fn a_stirred_lake_among_hills_comes_to_rest() {
 }
 
 #[test]
+fn a_ripple_in_deep_water_does_not_grow_at_walls_or_cliffs() {
+    let case = r#"
+        regions.island.file = "island.csv"
+        bed = { elevation = -50 }
+        initial.eta = "0.01*exp(-((x - 7000)^2 + (y - 9000)^2)/3000^2)"
+        time.end = 40000
+    "#;
+    let sea = volumes(case)
+        .file("rim.csv", "x,y\n0,0\n20000,1000\n23000,9000\n17000,19000\n6000,21000\n-3000,11000\n")
+        .file("island.csv", "x,y\n12000,5000\n16000,6000\n15000,12000\n11000,10000\n");
+    // Right angles allow the shortest step. The rim of an uneven mesh, and a cliff, cut off neighbours.
+    let squares = sea.set("mesh={ x = [0, 2e4], y = [0, 2e4], cells = [10, 10] }");
+    let uneven = sea.set("mesh={ outline = 'rim.csv', size = '1500 + x/20' }");
+    let rough = uneven.set("mesh.size='2500 + 1800*sin(x/900)*sin(y/700)'");
+    for sea in [squares, uneven.set("bed.raise=60*island"), rough] {
+        let samples = sea.run().sample(&["--grid", "40x40"]);
+        let water = samples.column("h").into_iter().zip(samples.column("eta"));
+        let level = largest(water.filter(|&(h, _)| h > 1.0).map(|(_, eta)| eta));
+        assert!(level < 4e-3, "{level}");
+    }
+}
+
+#[test]
 fn friction_wind_and_coriolis_have_their_exact_effects() {
     let case = r#"
         mesh = { x = [0, 1000], y = [0, 1000], cells = [4, 4] }
