@@ -76,8 +76,9 @@ impl Reader {
     fn derived(&self, key: &str, text: &str, given: Option<&Field>) -> Field {
         let fields: Vec<_> =
             given.map(|field| ("given".to_owned(), field.clone())).into_iter().collect();
-        let expression =
-            Expression::parse(text, &[], &fields).ok().expect("the formula is well formed");
+        let Ok(expression) = Expression::parse(text, &[], &fields) else {
+            unreachable!("`{text}` is well formed")
+        };
         self.labelled(key, Source::Expression(expression))
     }
 
@@ -107,12 +108,12 @@ pub fn fill(
     size: &dyn Fn(Point) -> Result<f64>,
 ) -> Result<Triangles> {
     let Some(sphere) = sphere else { return outline::fill(sketch, size) };
-    sketch.points().for_each(|point| *point = sphere.to_conformal(*point));
+    sketch.points().for_each(|point| *point = sphere.mercator(*point));
     let size = |point| {
-        let point = sphere.of_conformal(point);
-        Ok(size(point)? / sphere.conformal_scale(point))
+        let point = sphere.equal_area(point);
+        Ok(size(point)? / sphere.mercator_scale(point))
     };
-    Ok(outline::fill(sketch, &size)?.map(|point| sphere.of_conformal(point)))
+    Ok(outline::fill(sketch, &size)?.map(|point| sphere.equal_area(point)))
 }
 
 pub fn check_periods(case: &Case, periods: &[Point]) -> Result<()> {

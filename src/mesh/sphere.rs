@@ -55,16 +55,16 @@ impl Sphere {
     }
 
     /// From the map to Mercator's, which keeps shapes, and so is where triangles are laid out.
-    pub fn to_conformal(&self, [x, y]: Point) -> Point {
+    pub fn mercator(&self, [x, y]: Point) -> Point {
         [x, self.radius * self.cosine * libm::atanh(y * self.sine_per_metre())]
     }
 
-    pub fn of_conformal(&self, [x, y]: Point) -> Point {
+    pub fn equal_area(&self, [x, y]: Point) -> Point {
         [x, libm::tanh(y / (self.radius * self.cosine)) / self.sine_per_metre()]
     }
 
     /// The true metres in one of Mercator's, at a point of the map.
-    pub fn conformal_scale(&self, [_, y]: Point) -> f64 {
+    pub fn mercator_scale(&self, [_, y]: Point) -> f64 {
         (1.0 - (y * self.sine_per_metre()).powi(2)).sqrt() / self.cosine
     }
 }

@@ -95,7 +95,7 @@ impl Operator<'_> {
             let mut meter = |metered: &MeteredSide, lost: f64| {
                 tally.accounts.book(Account::Meter(metered.meter), metered.sense * lost)
             };
-            if !volumes.pass_sides((connections, timetable), (lines, &mut meter), block, now)
+            if !volumes.pass_sides((connections, timetable), lines, &mut meter, block, now)
                 && is_idle(block)
             {
                 continue;

@@ -223,7 +223,8 @@ impl<'a> Volumes<'a> {
     pub fn pass_sides(
         &mut self,
         (connections, timetable): (&Connections, &Timetable),
-        (lines, meter): (&Lines, &mut dyn FnMut(&MeteredSide, f64)),
+        lines: &Lines,
+        meter: &mut dyn FnMut(&MeteredSide, f64),
         block: usize,
         now: f64,
     ) -> bool {

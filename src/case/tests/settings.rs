@@ -176,8 +176,13 @@ fn the_manual_has_every_key_of_the_schema() {
     let mut found = Vec::new();
     keys(&schema, &mut found);
     assert!(found.iter().any(|key| key == "nodata_fill"));
-    let manual =
-        [include_str!("../../../docs/case.md"), include_str!("../../../docs/floods.md")].concat();
+    let manual = [
+        include_str!("../../../docs/case.md"),
+        include_str!("../../../docs/floods.md"),
+        include_str!("../../../docs/oceans.md"),
+        include_str!("../../../docs/formats.md"),
+    ]
+    .concat();
     found.retain(|key| {
         !manual.contains(&format!("`{key}`")) && !manual.contains(&format!("`[{key}]`"))
     });
