@@ -8,7 +8,7 @@ use super::file::{CaseFile, Preset, Projection};
 use super::reader::Reader;
 use super::route::{Route, unwrapped};
 use crate::error::Result;
-use crate::field::{Expression, Field, Source, Warp};
+use crate::field::{EARTH_RADIUS, Expression, Field, Source, Warp};
 use crate::formats::{Crs, could_be_degrees};
 use crate::mesh::geometry::{Bounds, Point, between};
 use crate::mesh::outline::Sketch;
@@ -16,7 +16,6 @@ use crate::mesh::sphere::{MOST_LATITUDE, Sphere};
 use crate::mesh::{Triangles, outline};
 
 const PROJECTION: &str = "mesh.projection";
-const EARTH_RADIUS: f64 = 6_371_000.0;
 
 /// The box of a mesh's longitudes and latitudes. A file's may jump by a turn, at the date line or at Greenwich.
 fn span(points: &[Point]) -> Bounds {

@@ -233,7 +233,7 @@ impl Reader {
                 )
                 .mend("pick one for this culvert's shape, or leave it out"));
         }
-        let scale = self.coordinates.sphere.map_or(1.0, |sphere| sphere.conformal_scale(from));
+        let scale = self.coordinates.sphere.map_or(1.0, |sphere| sphere.mercator_scale(from));
         let ([east, north], height) =
             (minus(to, from), given.diameter.or(given.height).unwrap_or_default());
         let span = libm::hypot(east * scale, north / scale);
