@@ -116,6 +116,21 @@ def test_titles_and_names_stay_text(visit, shore):
     assert page.locator("img").count() == page.locator(".note").count() == 0
 
 
+def test_structures_and_sections_are_plotted_with_the_budget(visit, tmp_path):
+    case = f"""
+    mesh = {{ x = [0, 100], y = [0, 10], cells = [10, 1] }}
+    initial.eta = "if(x < 50, 2, 0.5)"
+    physics.rain = 1e-4
+    structures = [{{ type = "weir", name = {json.dumps(MARKUP)}, line = [[50, 0], [50, 10]], crest = 1.5 }}]
+    output.sections = [{{ name = "below", line = [[70, 0], [70, 10]] }}]
+    time.end = 20
+    """
+    page = visit(report(tmp_path, case))
+    captions = page.locator("#works figcaption b").all_text_contents()
+    assert sorted(captions) == [f"{MARKUP} (weir)", "below (section)"]
+    expect(page.get_by_role("row").filter(has_text="rain")).to_contain_text("2 m³")
+
+
 def test_the_map_shows_the_initial_formulas_and_dry_land(visit, shore):
     page = visit(shore)
     go_to(page, 0, 0)
