@@ -121,9 +121,13 @@ def test_structures_and_sections_are_plotted_with_the_budget(visit, tmp_path):
     mesh = {{ x = [0, 100], y = [0, 10], cells = [10, 1] }}
     initial.eta = "if(x < 50, 2, 0.5)"
     physics.rain = 1e-4
-    structures = [{{ type = "weir", name = {json.dumps(MARKUP)}, line = [[50, 0], [50, 10]], crest = 1.5 }}]
     output.sections = [{{ name = "below", line = [[70, 0], [70, 10]] }}]
     time.end = 20
+    [[structures]]
+    type = "weir"
+    name = {json.dumps(MARKUP)}
+    line = [[50, 0], [50, 10]]
+    crest = 1.5
     """
     page = visit(report(tmp_path, case))
     captions = page.locator("#works figcaption b").all_text_contents()
