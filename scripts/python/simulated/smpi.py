@@ -107,8 +107,6 @@ def simulate(
         ]
         environment = os.environ | {
             "SIMULATED_BYTES_A_SECOND": str(network.gigabits * 1e9 / 8),
-            # What one rank frees must go back to the host, since all share one heap.
-            "MALLOC_MMAP_THRESHOLD_": "32768",
         }
         done = subprocess.run(
             command, cwd=scratch, env=environment, capture_output=True, text=True, check=False

@@ -56,6 +56,10 @@ use std::ptr::null_mut;
 
 use error::{Error, ErrorKind, Result};
 
+/// In the system's heap, a rank would be charged for tidying up after SimGrid.
+#[global_allocator]
+static HEAP: dlmalloc::GlobalDlmalloc = dlmalloc::GlobalDlmalloc;
+
 unsafe extern "C" {
     /// Added to the `mpi` crate's shim by `mpicc`.
     fn find_world();
