@@ -43,7 +43,8 @@ pub struct Load {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Weight {
-    work: [u64; KINDS],
+    /// And last the count of blocks, which sets the memory and the time that a migration takes.
+    work: [u64; KINDS + 1],
     run: u32,
     sender: u32,
     /// In the group.
@@ -74,7 +75,7 @@ pub fn distribute(
         }));
     }
     drop(block_of);
-    let loads = stretch.chunks(BLOCK).map(|own| Load { block: block(&own[0]), work: [1, 0, 0] });
+    let loads = stretch.chunks(BLOCK).map(|own| Load { block: block(&own[0]), work: [0; KINDS] });
     let owners = owners(comm, &loads.collect::<Vec<_>>(), joins, elements, FOR_EVEN_WORK)?;
     let mut parcels = vec![Vec::new(); comm.size()];
     for (own, owner) in stretch.chunks(BLOCK).zip(owners) {
@@ -84,7 +85,7 @@ pub fn distribute(
     Ok(comm.all_to_all(parcels))
 }
 
-/// A new owner for each of this rank's blocks, such that each rank gets its share of each kind of
+/// A new owner for each of this rank's blocks, such that each rank gets its share of them, and of each kind of
 /// work. The blocks are in the curve's order, `joins` pairs each in turn with its neighbours, and
 /// `elements` counts those of all ranks. Collective.
 pub fn repartition(
@@ -133,7 +134,12 @@ pub(super) fn in_stages(
         let (mut first, mut joins, mut beside) = (0, joins, Vec::new());
         for blocks in loads.chunk_by(|a, b| a.block / length == b.block / length) {
             let (run, group) = (blocks[0].block / length, &groups[first]);
-            let total = |kind: usize| blocks.iter().map(|load| u64::from(load.work[kind])).sum();
+            let total = |kind: usize| {
+                blocks
+                    .iter()
+                    .map(|load| load.work.get(kind).map_or(1, |&work| u64::from(work)))
+                    .sum()
+            };
             let (sender, ranks) = (comm.rank() as u32, group.len() as u64);
             weights[group.start].push(Weight {
                 work: std::array::from_fn(total),
@@ -187,7 +193,7 @@ fn split(
     let mut owners: Vec<Idx> =
         (0..runs.len()).map(|run| (run * parts / runs.len()) as Idx).collect();
     if parts > 1 && runs.len() >= 4 * parts {
-        let mut work = vec![[0; KINDS]; runs.len()];
+        let mut work = vec![[0; KINDS + 1]; runs.len()];
         for weight in weights {
             work[index(weight.run)].iter_mut().zip(weight.work).for_each(|(sum, own)| *sum += own);
         }
@@ -222,8 +228,8 @@ fn split(
 }
 
 /// How many kinds have any work, and those of each run in turn, scaled so that METIS can add them.
-pub(super) fn within_32_bits(work: &[[u64; KINDS]]) -> (usize, Vec<Idx>) {
-    let totals = (0..KINDS).map(|kind| (kind, work.iter().map(|run| run[kind]).sum::<u64>()));
+pub(super) fn within_32_bits<const N: usize>(work: &[[u64; N]]) -> (usize, Vec<Idx>) {
+    let totals = (0..N).map(|kind| (kind, work.iter().map(|run| run[kind]).sum::<u64>()));
     let units: Vec<_> = totals
         .filter(|&(_, total)| total > 0)
         .map(|(kind, total)| (kind, total.div_ceil(1 << 28)))
