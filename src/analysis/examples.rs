@@ -29,8 +29,8 @@ macro_rules! example {
 /// The first is the default.
 pub const EXAMPLES: [Example; 18] = [
     example!("examples", "dam_break"),
-    example!("examples", "tsunami", "fault.csv"),
-    example!("examples", "runup"),
+    example!("examples", "earthquake", "fault.csv"),
+    example!("examples", "tsunami"),
     example!("examples", "tide"),
     example!("examples", "river"),
     example!("examples", "flood", "terrain.asc"),

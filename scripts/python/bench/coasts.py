@@ -36,7 +36,7 @@ HARMLESS = 1 / 1.3
 COASTS = [
     Coast(ROOT / "cases/validation/monai.toml", [15, 17, 20], 0.7, [0.7, 1, 1.3], 2.2, 1.5),
     Coast(ROOT / "cases/validation/conical_island.toml", [4, 7, 10], 0.7, [0.6, 0.8], 2, HARMLESS),
-    Coast(ROOT / "cases/examples/runup.toml", [160, 240, 320], 0.6, [0.6, 1, 1.3], 2.6, 1.5),
+    Coast(ROOT / "cases/examples/tsunami.toml", [160, 240, 320], 0.6, [0.6, 1, 1.3], 2.6, 1.5),
     Coast(ROOT / "cases/examples/dam_break.toml", [6, 12, 18], 1, [0.75, 1, 1.25], 3, HARMLESS),
 ]
 
