@@ -13,7 +13,7 @@ use crate::mesh::sphere::Sphere;
 use std::path::Path;
 use std::sync::Arc;
 
-const PROJECTION: &str = "mesh.projection";
+pub(super) const PROJECTION: &str = "mesh.projection";
 const CRS: &str = "mesh.crs";
 /// A mesh wider than this many degrees is stretched by over 1 % at the equator.
 const WIDE: f64 = 16.0;

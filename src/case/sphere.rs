@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Case;
-use super::coordinates::Coordinates;
+use super::coordinates::{Coordinates, PROJECTION};
 use super::file::{CaseFile, Preset, Projection};
 use super::reader::Reader;
 use super::route::{Route, unwrapped};
@@ -14,8 +14,6 @@ use crate::mesh::geometry::{Bounds, Point, between};
 use crate::mesh::outline::Sketch;
 use crate::mesh::sphere::{MOST_LATITUDE, Sphere};
 use crate::mesh::{Triangles, outline};
-
-const PROJECTION: &str = "mesh.projection";
 
 /// The box of a mesh's longitudes and latitudes. A file's may jump by a turn, at the date line or at Greenwich.
 fn span(points: &[Point]) -> Bounds {

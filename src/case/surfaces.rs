@@ -5,11 +5,10 @@ use super::file::{Data, Projection};
 use super::reader::Reader;
 use super::route::Route;
 use crate::error::{Error, Result};
-use crate::field::{Grid, Setting, Source, Tin, Warp};
+use crate::field::{Grid, Setting, Source, Tin};
 use crate::formats::{self, Declared, RasterFile, Surface, could_be_degrees, units};
 use crate::mesh::geometry::{Bounds, Point};
 use std::path::Path;
-use std::sync::Arc;
 
 impl Reader {
     pub(super) fn surface(&mut self, key: &str, data: &Data) -> Result<Source> {
@@ -52,19 +51,13 @@ impl Reader {
     ) -> Result<Source> {
         let route = self.route(key, path, declared, Bounds::around(raster.corners()))?;
         let area = self.coordinates.bounds;
-        let warp = match &route {
-            Route::Same => None,
-            Route::Utm { .. } | Route::Sphere(_) if !could_be_degrees(raster.corners()[0]) => {
-                return Err(Error::input("`mesh.projection` takes the case in degrees, but this raster is not in degrees, and declares no system")
-                    .mend("give it its system, with `gdal_edit.py -a_srs` or a `.prj` file"));
-            }
-            Route::Utm { .. } | Route::Sphere(_) => self.coordinates.degrees.clone(),
-            Route::Proj { .. } | Route::ViaDegrees(..) => {
-                Some(Arc::new(Warp::new(area.padded(0.02), |nodes| route.backward(nodes))?))
-            }
-        };
+        let expects_degrees = matches!(route, Route::Utm { .. } | Route::Sphere(_));
+        if expects_degrees && !could_be_degrees(raster.corners()[0]) {
+            return Err(Error::input("`mesh.projection` takes the case in degrees, but this raster is not in degrees, and declares no system")
+                .mend("give it its system, with `gdal_edit.py -a_srs` or a `.prj` file"));
+        }
         let setting = Setting {
-            warp,
+            warp: self.warp_to(&route)?,
             is_in_degrees: route.is_from_degrees(),
             reach: (!self.may_wander).then_some(area),
         };

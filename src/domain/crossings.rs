@@ -9,7 +9,7 @@ use rstar::{AABB, RTree};
 use super::{Link, Slot, Subdomain};
 use crate::mesh::Freedom;
 use crate::mesh::geometry::{
-    Bounds, Point, along_segment, between, centroid, dot, length, minus, plus, scaled, turn,
+    Bounds, Point, between, centroid, dot, length, minus, nearest_on_segment, plus, scaled, turn,
 };
 use crate::parallel::{Comm, ExactSum, Halo};
 use crate::simd::BLOCK;
@@ -115,11 +115,10 @@ pub fn find(
             let corners = subdomain.given_corners(side.element());
             let (along, own) =
                 (minus(b, a), minus(corners[side.corner()], corners[(side.corner() + 1) % 3]));
-            let part = along_segment([a, b], plus(origin, middle));
             if total != 0 {
                 let projected = dot(along, own).abs() / length(along);
                 lengths[line][1].add(0.5 * projected);
-                let nearest = between(a, b, part.clamp(0.0, 1.0));
+                let nearest = nearest_on_segment([a, b], plus(origin, middle));
                 crossings.push(Crossing {
                     side,
                     line,

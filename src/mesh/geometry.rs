@@ -65,6 +65,10 @@ pub fn along_segment([from, to]: [Point; 2], point: Point) -> f64 {
     dot(minus(point, from), minus(to, from)) / dot(minus(to, from), minus(to, from))
 }
 
+pub fn nearest_on_segment([from, to]: [Point; 2], point: Point) -> Point {
+    between(from, to, along_segment([from, to], point).clamp(0.0, 1.0))
+}
+
 /// Where two segments cross, if each has its ends on both sides of the other.
 pub fn crossing([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Point> {
     let (from, to) = (turn(c, d, a), turn(c, d, b));

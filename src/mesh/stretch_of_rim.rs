@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::geometry::{Point, along_segment, between, distance};
+use super::geometry::{Point, between, distance, nearest_on_segment};
 
 /// Marks the `sides` between those of their ends that are nearest to the line's two ends: of the two
 /// ways round, the one that stays nearer to the line. Each side has the mesh on its left.
@@ -26,16 +26,8 @@ pub fn mark(sides: &[[Point; 2]], line: &[Point], marked: &mut [bool]) {
     };
     let gap = |way: &Vec<usize>| {
         let to_line = |point: Point| {
-            let to_segment = |ends: &[Point]| {
-                distance(
-                    point,
-                    between(
-                        ends[0],
-                        ends[1],
-                        along_segment([ends[0], ends[1]], point).clamp(0.0, 1.0),
-                    ),
-                )
-            };
+            let to_segment =
+                |ends: &[Point]| distance(point, nearest_on_segment([ends[0], ends[1]], point));
             line.windows(2).map(to_segment).fold(f64::INFINITY, f64::min)
         };
         way.iter()

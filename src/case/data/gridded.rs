@@ -253,7 +253,7 @@ impl Reader {
     }
 
     /// From the mesh's metres back along a route.
-    fn warp_to(&self, route: &Route) -> Result<Option<Arc<Warp>>> {
+    pub(in crate::case) fn warp_to(&self, route: &Route) -> Result<Option<Arc<Warp>>> {
         let area = self.coordinates.bounds.padded(0.02);
         Ok(match route {
             Route::Same => None,

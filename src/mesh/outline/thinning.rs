@@ -1,6 +1,6 @@
 //! Drops the points of a line that is drawn finer than the mesh will be.
 
-use crate::mesh::geometry::{Point, along_segment, between, distance};
+use crate::mesh::geometry::{Point, distance, nearest_on_segment};
 
 /// A side is too short under this part of the size.
 const SHORTEST: f64 = 0.5;
@@ -27,10 +27,7 @@ pub fn thin(line: &mut Vec<Point>, is_ring: bool, size: &dyn Fn(Point) -> f64) {
                 chord.iter().any(|&other| distance(line[index], other) < SHORTEST * sizes[index]);
             let is_near = |step: usize| {
                 let point = line[(before + step) % count];
-                distance(
-                    point,
-                    between(chord[0], chord[1], along_segment(chord, point).clamp(0.0, 1.0)),
-                ) <= allowed * sizes[index]
+                distance(point, nearest_on_segment(chord, point)) <= allowed * sizes[index]
             };
             if is_kept[index]
                 && left > fewest
